@@ -1,0 +1,1 @@
+//! A shader build for bindless Vulkan in which a missing nonuniformEXT cannot ship.

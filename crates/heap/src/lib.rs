@@ -1,0 +1,1 @@
+//! One global Vulkan descriptor heap, bound once, for an engine's own device.

@@ -1,0 +1,1 @@
+//! A small Vulkan renderer whose textures and buffers live in a bindless heap.

@@ -1,0 +1,1 @@
+//! Uniformity analysis, NonUniform repair and reflection for SPIR-V.
