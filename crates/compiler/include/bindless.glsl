@@ -1,0 +1,38 @@
+// The shader side of bindless-heap: typed handles, the heap's arrays, and accessors.
+//
+//     layout(push_constant) uniform Push { Texture2DHandle albedo; SamplerHandle linear; };
+//     color = texture(bindlessSampler2D(albedo, linear), uv);
+//
+// Define before including:
+//   BINDLESS_INFER_NONUNIFORM          leave nonuniformEXT out, so that the build decorates only
+//                                      the accesses that it cannot prove uniform
+//   BINDLESS_ACCELERATION_STRUCTURES   declare that array; enable GL_EXT_ray_query or
+//                                      GL_EXT_ray_tracing first
+//
+// Names that start with bindless_ are internal.
+#ifndef BINDLESS_GLSL
+#define BINDLESS_GLSL
+
+#extension GL_EXT_nonuniform_qualifier : require
+#extension GL_EXT_samplerless_texture_functions : require
+#extension GL_EXT_buffer_reference : require
+#extension GL_EXT_buffer_reference_uvec2 : require
+#extension GL_EXT_spirv_intrinsics : require
+
+#ifdef BINDLESS_INFER_NONUNIFORM
+#define bindless_varying(x) x
+#else
+#define bindless_varying(x) nonuniformEXT(x)
+#endif
+
+// SPIR-V's Aliased: several declarations of one binding may reach the same memory.
+#define bindless_aliased spirv_decorate(20)
+
+#include <bindless/constants.glsl>
+#include <bindless/check.glsl>
+#include <bindless/textures.glsl>
+#include <bindless/images.glsl>
+#include <bindless/buffers.glsl>
+#include <bindless/streaming.glsl>
+
+#endif
