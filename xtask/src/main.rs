@@ -1,2 +1,65 @@
-//! Project tasks.
-fn main() {}
+//! The project's commands. Each prepares the machine, then calls the other crates.
+
+mod apt;
+mod cache;
+mod cargo;
+mod commands;
+mod environment;
+mod process;
+mod provide;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+/// Every failure here ends as a message to the person at the terminal.
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const USAGE: &str = "\
+Usage: cargo xtask COMMAND
+
+  demo [ARGS]
+      Run the textured-quads example.
+  example NAME [--driver lavapipe|swiftshader] [--release] [ARGS]
+      Run an example: on the GPU if it is capable, else on lavapipe.
+  exec [--driver lavapipe|swiftshader] [--validate] -- CMD...
+      Run any command on a software driver and return its exit status.
+  shaders [PATH...] [--out DIR] [--check] [--strict] [--watch]
+      Compile shaders; with no PATH, the project's own.
+  test
+      Check format, lints, shaders and docs, and run every test.
+
+Whatever is missing is fetched into a per-user cache. See docs/commands.md.";
+
+/// Tells the user what is going on. Standard output belongs to the command being run.
+fn say(message: impl std::fmt::Display) {
+    eprintln!("xtask: {message}");
+}
+
+fn run(args: &[OsString]) -> Result {
+    let Some((command, args)) = args.split_first() else {
+        return Err(format!("no command given\n\n{USAGE}").into());
+    };
+    match &*command.to_string_lossy() {
+        "demo" => commands::example::run_named("textured-quads", args),
+        "example" => commands::example::run(args),
+        "exec" => commands::exec::run(args),
+        "shaders" => commands::shaders::run(args),
+        "test" => commands::test::run(args),
+        "help" | "--help" | "-h" => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        other => Err(format!("unknown command `{other}`\n\n{USAGE}").into()),
+    }
+}
+
+fn main() -> ExitCode {
+    let args: Vec<OsString> = std::env::args_os().skip(1).collect();
+    match run(&args) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            say(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! `example` and `demo`.
+
+use crate::environment::Environment;
+use crate::provide::tools;
+use crate::provide::vulkan::{self, Driver};
+use crate::{Result, cache, cargo, process, say};
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const PACKAGE: &str = "bindless-examples";
+/// With `--probe` it exits with 0 if the machine has a capable device.
+const PROBE: &str = "heap-info";
+/// A package of its own, to show that the heap needs none of the other crates.
+const EMBED: &str = "embed";
+
+#[derive(Debug, Default, PartialEq)]
+struct Options {
+    driver: Option<Driver>,
+    release: bool,
+    /// What the example itself gets.
+    args: Vec<OsString>,
+}
+
+fn parse(args: &[OsString]) -> Result<Options> {
+    let mut options = Options::default();
+    let mut rest = args.iter();
+    while let Some(arg) = rest.next() {
+        if let Some(driver) = super::driver_option(arg, &mut rest)? {
+            options.driver = Some(driver);
+        } else if arg == "--release" {
+            options.release = true;
+        } else if arg != "--" {
+            options.args.push(arg.clone());
+        }
+    }
+    Ok(options)
+}
+
+fn names() -> Vec<String> {
+    let examples = cargo::workspace_root().join("examples");
+    let is_example = |path: &Path| {
+        path.join("main.rs").is_file()
+            || path.extension().is_some_and(|extension| extension == "rs")
+    };
+    let mut names: Vec<String> = (cache::children(&examples.join("src/bin")).iter())
+        .filter(|path| is_example(path))
+        .filter_map(|path| Some(path.file_stem()?.to_str()?.into()))
+        .collect();
+    if examples.join(EMBED).join("Cargo.toml").is_file() {
+        names.push(EMBED.into());
+    }
+    names.sort();
+    names
+}
+
+pub(crate) fn run(args: &[OsString]) -> Result {
+    let listing = format!("The examples are: {}", names().join(", "));
+    match args.split_first() {
+        Some((name, _)) if name == "--help" || name == "-h" => {
+            println!("Usage: cargo xtask example NAME [--driver D] [--release] [ARGS]\n{listing}");
+            Ok(())
+        }
+        Some((name, args)) => run_named(&name.to_string_lossy(), args),
+        None => Err(format!("name an example. {listing}").into()),
+    }
+}
+
+pub(crate) fn run_named(name: &str, args: &[OsString]) -> Result {
+    let names = names();
+    if !names.iter().any(|known| known == name) {
+        return Err(format!("no example `{name}`. The examples are: {}", names.join(", ")).into());
+    }
+    let options = parse(args)?;
+    let passes = |flag: &str| options.args.iter().any(|arg| arg == flag);
+    if name != EMBED || options.driver.is_none() {
+        tools::require_cxx_compiler()?;
+    }
+    let mut environment = Environment::default();
+    if !passes("--help") && !passes("-h") {
+        let driver = match options.driver {
+            None if has_capable_device(options.release)? => None,
+            None => {
+                say("no capable GPU here, so this runs on lavapipe, a software driver");
+                Some(Driver::Lavapipe)
+            }
+            chosen => chosen,
+        };
+        if let Some(driver) = driver {
+            driver.provide(&mut environment)?;
+        }
+        if passes("--validate") {
+            vulkan::validation_layer(&mut environment)?;
+        }
+    }
+    let mut command = cargo_on(name, &environment, "run", options.release);
+    process::hand_over(command.arg("--").args(&options.args))
+}
+
+fn cargo_on(name: &str, environment: &Environment, subcommand: &str, release: bool) -> Command {
+    let mut command = cargo::command(environment, subcommand);
+    if name == EMBED {
+        command.args(["--package", "bindless-embed"]);
+    } else {
+        command.args(["--package", PACKAGE, "--bin", name]);
+    }
+    command.args(release.then_some("--release"));
+    command
+}
+
+fn has_capable_device(release: bool) -> Result<bool> {
+    let environment = Environment::default();
+    let built = cargo::build(&mut cargo_on(PROBE, &environment, "build", release))?;
+    let mut probe = environment.command(cargo::binary(&built, PROBE)?);
+    probe.arg("--probe").stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    // A driver that crashes the probe is of no more use than one that it rejects.
+    Ok(process::spawn(&mut probe)?.wait()?.success())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::words;
+    use super::*;
+
+    #[test]
+    fn only_driver_and_release_are_kept_from_the_example() {
+        let options = parse(&words("a.png --driver swiftshader -- --validate --release")).unwrap();
+        let args = words("a.png --validate");
+        assert_eq!(options, Options { driver: Some(Driver::SwiftShader), release: true, args });
+    }
+}

@@ -1,0 +1,8 @@
+//! Each function here gets one thing, and sets up the environment in which it is found.
+//!
+//! The user's own choice comes first, then a private copy from apt. Where there is no apt,
+//! whatever is installed is used, and the error says what to install.
+
+pub(crate) mod shaderc;
+pub(crate) mod tools;
+pub(crate) mod vulkan;
