@@ -2,6 +2,7 @@
 
 mod error;
 mod options;
+pub mod reflect;
 mod report;
 
 pub use error::Error;

@@ -1,0 +1,154 @@
+//! The command line.
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+
+use bindless_compiler::{Build, Target};
+use lexopt::prelude::*;
+
+pub(crate) const HELP: &str = "\
+Compiles shaders for bindless Vulkan, and repairs every missing nonuniformEXT.
+
+Usage: bindless-shaders [PATH...] [OPTIONS]
+
+A PATH is a file or a folder of GLSL (name.frag), HLSL (name.frag.hlsl) or SPIR-V (name.spv).
+With no PATH, the jobs in ./shaders.toml are built. A PATH inside a job's source, given without
+--out or --rust, builds that job.
+
+Options:
+  -o, --out DIR             Where the SPIR-V goes [default: target/shaders]
+      --rust FILE           Also write Rust structs, and a constant for each shader
+      --heap-crate PATH     How that file names the heap crate [default: ::bindless_heap]
+      --check               Write nothing; fail if an output is missing, stale or has no source
+      --strict              Make a needed repair an error
+      --lenient PATH        Exempt a file or folder from --strict
+      --watch               Keep running, and build whatever changes
+  -I, --include DIR         Look for includes here too
+  -D, --define NAME[=VALUE] Define a macro [default value: 1]
+  -g, --debug-info          Keep names, lines and source, for RenderDoc
+  -O0, --no-optimize        Do not optimise
+      --target ENV          vulkan1.0 to vulkan1.4 [default: vulkan1.2]
+      --entry NAME          The entry point of HLSL shaders [default: main]
+      --max-push-bytes N    The limit on push constants [default: 128]
+      --config FILE         Read the jobs from this file
+      --cache DIR           Remember earlier builds here [default: the user's cache folder]
+  -j, --jobs N              Compile this many shaders at once [default: one for each core]
+  -q, --quiet               Print only warnings and errors
+      --write-includes DIR  Write out bindless.glsl, for an editor or another compiler
+  -h, --help                Print this text
+  -V, --version             Print the version
+
+Exit status: 0 on success, 1 if a shader or a check failed, 2 for a mistake in the settings.";
+
+const CONFIG: &str = "shaders.toml";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Action {
+    Build,
+    Check,
+    Watch,
+}
+
+pub(crate) enum Command {
+    Help,
+    Version,
+    WriteIncludes(PathBuf),
+    Run { action: Action, builds: Vec<Build>, quiet: bool },
+}
+
+type Setting = Box<dyn Fn(Build) -> Build>;
+
+pub(crate) fn parse(mut parser: lexopt::Parser) -> Result<Command, Box<dyn Error>> {
+    let mut paths: Vec<PathBuf> = Vec::new();
+    let mut settings: Vec<Setting> = Vec::new();
+    let (mut config, mut includes) = (None, None);
+    let (mut check, mut watch, mut quiet, mut names_output) = (false, false, false, false);
+    while let Some(argument) = parser.next()? {
+        names_output |= matches!(argument, Short('o') | Long("out" | "rust"));
+        match argument {
+            Value(path) => paths.push(path.into()),
+            Short('h') | Long("help") => return Ok(Command::Help),
+            Short('V') | Long("version") => return Ok(Command::Version),
+            Long("write-includes") => includes = Some(parser.value()?.into()),
+            Long("config") => config = Some(PathBuf::from(parser.value()?)),
+            Long("check") => check = true,
+            Long("watch") => watch = true,
+            Short('q') | Long("quiet") => quiet = true,
+            Short('o') | Long("out") => settings.push(set(Build::out_dir, parser.value()?)),
+            Long("rust") => settings.push(set(Build::rust_file, parser.value()?)),
+            Long("heap-crate") => settings.push(set(Build::heap_crate, parser.value()?.string()?)),
+            Long("strict") => settings.push(set(Build::strict, true)),
+            Long("lenient") => settings.push(set(Build::lenient, parser.value()?)),
+            Short('I') | Long("include") => settings.push(set(Build::include_dir, parser.value()?)),
+            Short('D') | Long("define") => settings.push(set(define, parser.value()?.string()?)),
+            Short('g') | Long("debug-info") => settings.push(set(Build::debug_info, true)),
+            Long("no-optimize") => settings.push(set(Build::optimize, false)),
+            Short('O') => {
+                let optimize = parser.optional_value().is_none_or(|level| level != "0");
+                settings.push(set(Build::optimize, optimize));
+            }
+            Long("target" | "target-env") => {
+                settings.push(set(Build::target, parser.value()?.string()?.parse::<Target>()?));
+            }
+            Long("entry") => settings.push(set(Build::hlsl_entry_point, parser.value()?.string()?)),
+            Long("max-push-bytes") => {
+                settings.push(set(Build::max_push_constant_bytes, parser.value()?.parse()?));
+            }
+            Long("cache") => settings.push(set(Build::cache_dir, parser.value()?)),
+            Short('j') | Long("jobs") => {
+                settings.push(set(Build::threads, parser.value()?.parse()?))
+            }
+            other => return Err(format!("{}; see --help", other.unexpected()).into()),
+        }
+    }
+    let action = match (check, watch) {
+        (true, true) => return Err("--check and --watch exclude each other".into()),
+        (true, false) => Action::Check,
+        (false, true) => Action::Watch,
+        (false, false) => Action::Build,
+    };
+    if let Some(dir) = includes {
+        if action != Action::Build || !paths.is_empty() {
+            return Err("--write-includes builds nothing; give it on its own".into());
+        }
+        return Ok(Command::WriteIncludes(dir));
+    }
+    let builds = select(&paths, config.as_deref(), names_output)?.into_iter();
+    let builds = builds.map(|build| settings.iter().fold(build, |build, set| set(build))).collect();
+    Ok(Command::Run { action, builds, quiet })
+}
+
+fn set<T: Clone + 'static>(method: fn(Build, T) -> Build, value: T) -> Setting {
+    Box::new(move |build| method(build, value.clone()))
+}
+
+fn define(build: Build, definition: String) -> Build {
+    let (name, value) = definition.split_once('=').unwrap_or((&definition, "1"));
+    build.define(name, value)
+}
+
+/// The jobs of the configuration file that `paths` ask for, or else one build of `paths`.
+fn select(
+    paths: &[PathBuf],
+    config: Option<&Path>,
+    names_output: bool,
+) -> Result<Vec<Build>, Box<dyn Error>> {
+    let config = config.or(Some(Path::new(CONFIG)).filter(|file| file.exists()));
+    let Some((first, others)) = paths.split_first() else {
+        let file = config.ok_or("give a PATH, or list jobs in ./shaders.toml; see --help")?;
+        let jobs = Build::from_config(file)?;
+        if names_output && jobs.len() > 1 {
+            let file = file.display();
+            return Err(format!("--out and --rust need a PATH, as {file} has several jobs").into());
+        }
+        return Ok(jobs);
+    };
+    if let Some(file) = config.filter(|_| !names_output) {
+        let mut jobs = Build::from_config(file)?;
+        jobs.retain(|job| paths.iter().any(|path| job.covers(path)));
+        if paths.iter().all(|path| path.exists() && jobs.iter().any(|job| job.covers(path))) {
+            return Ok(jobs);
+        }
+    }
+    Ok(vec![others.iter().fold(Build::new(first), Build::path)])
+}

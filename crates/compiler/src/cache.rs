@@ -1,0 +1,107 @@
+//! What earlier builds did, kept apart from their output. Losing it costs only time.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use serde::{Deserialize, Serialize};
+
+use crate::includes::Inputs;
+use crate::sources::Source;
+use crate::{Build, Diagnostic, files};
+
+/// The last good build of one output.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Record {
+    /// The source, as an absolute path.
+    pub(crate) source: PathBuf,
+    pub(crate) fingerprint: u64,
+    pub(crate) inputs: Inputs,
+    pub(crate) output_hash: u64,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// The part of the module that reflection reads.
+    pub(crate) declarations: Vec<u32>,
+}
+
+impl Record {
+    /// Whether `output` holds what this build wrote.
+    pub(crate) fn describes(&self, output: &Path) -> bool {
+        files::hash_file(output) == Some(self.output_hash)
+    }
+
+    pub(crate) fn inputs_are_unchanged(&self) -> bool {
+        self.inputs.iter().all(|(path, &hash)| files::hash_file(path) == hash)
+    }
+}
+
+pub(crate) struct Cache {
+    dir: PathBuf,
+    /// Tells this executable and working folder from any other.
+    context: u64,
+}
+
+impl Cache {
+    pub(crate) fn new(build: &Build) -> Self {
+        let root = build.cache_dir.clone().unwrap_or_else(user_cache_dir);
+        let executable = env::current_exe().and_then(fs::metadata).ok();
+        let stamp = executable.map(|file| (file.len(), file.modified().ok()));
+        Self {
+            dir: root.join(format!("{:016x}", files::hash(&files::identity(build.output())))),
+            context: files::hash(&(env!("CARGO_PKG_VERSION"), stamp, env::current_dir().ok())),
+        }
+    }
+
+    /// Changes with anything but file contents that could change the result for `source`.
+    pub(crate) fn fingerprint(&self, build: &Build, source: &Source, strict: bool) -> u64 {
+        files::hash(&(self.context, &build.settings, &source.path, &source.name, strict))
+    }
+
+    pub(crate) fn load(&self, output_name: &Path) -> Option<Record> {
+        serde_json::from_slice(&fs::read(self.path(output_name)).ok()?).ok()
+    }
+
+    /// A cache that cannot be written is no reason to fail a build.
+    pub(crate) fn store(&self, output_name: &Path, record: &Record) {
+        if let Ok(json) = serde_json::to_vec(record) {
+            _ = files::write_atomically(&self.path(output_name), &json);
+        }
+    }
+
+    pub(crate) fn forget(&self, output_name: &Path) {
+        _ = fs::remove_file(self.path(output_name));
+    }
+
+    fn path(&self, output_name: &Path) -> PathBuf {
+        self.dir.join(format!("{:016x}.json", files::hash(output_name)))
+    }
+}
+
+fn user_cache_dir() -> PathBuf {
+    let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let below_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    variable("XDG_CACHE_HOME")
+        .or_else(|| variable("LOCALAPPDATA"))
+        .or_else(|| Some(env::home_dir()?.join(below_home)))
+        .unwrap_or_else(|| "target".into())
+        .join("bindless-shaders")
+}
+
+/// The module up to its first function, without the source text.
+pub(crate) fn declarations(words: &[u32]) -> Vec<u32> {
+    const SOURCE_CONTINUED: u32 = 2;
+    const SOURCE: u32 = 3;
+    const STRING: u32 = 7;
+    const FUNCTION: u32 = 54;
+    let (header, mut rest) = words.split_at(words.len().min(5));
+    let mut kept = header.to_vec();
+    while let Some(&first) = rest.first()
+        && let Some((instruction, after)) = rest.split_at_checked((first as usize >> 16).max(1))
+    {
+        match first & 0xffff {
+            FUNCTION => break,
+            SOURCE_CONTINUED | SOURCE | STRING => {}
+            _ => kept.extend(instruction),
+        }
+        rest = after;
+    }
+    kept
+}

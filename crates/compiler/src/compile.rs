@@ -1,0 +1,227 @@
+//! One shader, from its source to repaired SPIR-V.
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::fs;
+
+use bindless_spirv::{HeapInterface, Outcome, SourceLocation};
+use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, SourceLanguage, TargetEnv};
+
+use crate::build::Settings;
+use crate::includes::{Files, Inputs};
+use crate::sources::{Language, Source};
+use crate::{Diagnostic, Severity, Target, files};
+
+/// A shader that compiled.
+pub(crate) struct Module {
+    /// The contents of its `.spv` file.
+    pub(crate) bytes: Vec<u8>,
+    /// The same shader with its names and unused declarations, for reflection.
+    pub(crate) named: Vec<u32>,
+}
+
+pub(crate) struct Compiled {
+    /// `None` if there is an error among the diagnostics.
+    pub(crate) module: Option<Module>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) inputs: Inputs,
+}
+
+pub(crate) fn compile(source: &Source, settings: &Settings, strict: bool) -> Compiled {
+    let files = RefCell::new(Files::new(&settings.include_dirs));
+    let mut job = Job { source, settings, strict, files, diagnostics: Vec::new() };
+    let module = match source.language {
+        Language::Spirv => job.pass_through(),
+        Language::Glsl(_) | Language::Hlsl(_) => job.compile_source(),
+    };
+    let mut diagnostics = job.diagnostics;
+    // One line can hold many accesses, through macros, inlining or unrolling.
+    let mut seen = HashSet::new();
+    diagnostics.retain(|message| message.line.is_none() || seen.insert(message.clone()));
+    let module = module.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+    Compiled { module, diagnostics, inputs: job.files.into_inner().inputs }
+}
+
+struct Job<'a> {
+    source: &'a Source,
+    settings: &'a Settings,
+    strict: bool,
+    files: RefCell<Files<'a>>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Job<'_> {
+    fn pass_through(&mut self) -> Option<Module> {
+        let path = &self.source.path;
+        let bytes = fs::read(path);
+        self.files.get_mut().inputs.insert(path.clone(), bytes.as_ref().ok().map(files::hash));
+        let bytes = self.or_report(bytes.map_err(|error| format!("cannot read it: {error}")))?;
+        let words = self.or_report(bindless_spirv::words_from_bytes(&bytes))?;
+        let outcome = self.repair(&words)?;
+        self.report_repairs(&outcome);
+        self.report_problems(&outcome);
+        let bytes = if outcome.words == words { bytes } else { to_bytes(&outcome.words) };
+        Some(Module { bytes, named: words })
+    }
+
+    /// Messages come from a plain compile, which has the author's names, lines and qualifiers.
+    /// The output is repaired on its own, after the optimiser has had its way.
+    fn compile_source(&mut self) -> Option<Module> {
+        let (named, warnings) = self.run_shaderc(false, true)?;
+        self.report_log(&warnings, Severity::Warning);
+        let as_written = self.repair(&named)?;
+        self.report_repairs(&as_written);
+        self.report_problems(&as_written);
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            return None;
+        }
+        let shipped = match (self.settings.optimize, self.settings.debug_info) {
+            (false, true) => as_written,
+            (optimize, debug_info) => {
+                let (words, _) = self.run_shaderc(optimize, debug_info)?;
+                self.repair(&words)?
+            }
+        };
+        self.report_problems(&shipped);
+        Some(Module { bytes: to_bytes(&shipped.words), named })
+    }
+
+    /// Returns the module and the warnings, or reports the errors.
+    fn run_shaderc(&mut self, optimize: bool, debug_info: bool) -> Option<(Vec<u32>, String)> {
+        let begun = self.files.get_mut().begin(self.source);
+        let (name, text) = self.or_report(begun)?;
+        let log = match self.invoke_shaderc(&name, &text, optimize, debug_info) {
+            Ok(artifact) => {
+                return Some((artifact.as_binary().to_vec(), artifact.get_warning_messages()));
+            }
+            Err(shaderc::Error::CompilationError(_, log)) => log,
+            Err(other) => other.to_string(),
+        };
+        self.report_log(&log, Severity::Error);
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            self.diagnostics.push(Diagnostic::error(&self.source.path, "shaderc gave no output"));
+        }
+        None
+    }
+
+    fn invoke_shaderc(
+        &self,
+        name: &str,
+        text: &str,
+        optimize: bool,
+        debug_info: bool,
+    ) -> shaderc::Result<shaderc::CompilationArtifact> {
+        let mut options = CompileOptions::new()?;
+        options.set_target_env(TargetEnv::Vulkan, env_version(self.settings.target) as u32);
+        // In this order: shaderc decides whether to strip when it is given the level.
+        if debug_info {
+            options.set_generate_debug_info();
+        }
+        if optimize {
+            options.set_optimization_level(OptimizationLevel::Performance);
+        }
+        for (name, value) in &self.settings.defines {
+            options.add_macro_definition(name, Some(value));
+        }
+        let files = &self.files;
+        options.set_include_callback(move |requested, kind, _, depth| {
+            files.borrow_mut().include(requested, kind, depth)
+        });
+        let (stage, entry_point) = match self.source.language {
+            Language::Hlsl(stage) => {
+                options.set_source_language(SourceLanguage::HLSL);
+                (stage, self.settings.hlsl_entry_point.as_str())
+            }
+            Language::Glsl(stage) => (stage, "main"),
+            Language::Spirv => return Err(shaderc::Error::InvalidStage(name.to_owned())),
+        };
+        Compiler::new()?.compile_into_spirv(text, stage, name, entry_point, Some(&options))
+    }
+
+    fn repair(&mut self, words: &[u32]) -> Option<Outcome> {
+        let mut options = bindless_spirv::Options::default();
+        options.max_push_constant_bytes = self.settings.max_push_constant_bytes;
+        if self.files.get_mut().uses_header() {
+            options.heap_interface = HeapInterface::Check;
+        }
+        self.or_report(bindless_spirv::repair(words, &options))
+    }
+
+    fn or_report<T>(&mut self, result: Result<T, impl std::fmt::Display>) -> Option<T> {
+        result
+            .map_err(|error| self.diagnostics.push(Diagnostic::error(&self.source.path, error)))
+            .ok()
+    }
+
+    fn report_repairs(&mut self, outcome: &Outcome) {
+        for repair in &outcome.repairs {
+            let location = repair.location.as_ref();
+            let in_header = location.is_some_and(|at| self.files.get_mut().is_builtin(&at.file));
+            match (repair.needed, self.strict) {
+                (true, true) => {
+                    let message = format!("a strict build allows no repair: {repair}");
+                    self.report(Severity::Error, location, &message);
+                }
+                (true, false) => self.report(Severity::Repaired, location, &repair.to_string()),
+                (false, _) if in_header => {}
+                (false, _) => self.report(Severity::Note, location, &repair.to_string()),
+            }
+        }
+    }
+
+    fn report_problems(&mut self, outcome: &Outcome) {
+        for problem in &outcome.problems {
+            self.report(Severity::Error, problem.location.as_ref(), &problem.to_string());
+        }
+    }
+
+    fn report(&mut self, severity: Severity, location: Option<&SourceLocation>, message: &str) {
+        let path = &self.source.path;
+        self.diagnostics.push(match location {
+            None => Diagnostic::new(severity, path, message),
+            Some(at) if self.source.language == Language::Spirv => {
+                Diagnostic::new(severity, path, format!("{at}: {message}"))
+            }
+            Some(at) => self.files.get_mut().message_at(severity, &at.file, Some(at.line), message),
+        });
+    }
+
+    /// Turns shaderc's `name:line: error: message` lines into diagnostics.
+    fn report_log(&mut self, log: &str, default: Severity) {
+        for line in log.lines().map(str::trim_end).filter(|line| !line.is_empty()) {
+            let is_noise = line.ends_with(" generated.")
+                || line.contains("compilation terminated")
+                || line.contains("'#pragma once' : not implemented");
+            if is_noise {
+                continue;
+            }
+            let parts = [(": error: ", Severity::Error), (": warning: ", Severity::Warning)]
+                .into_iter()
+                .filter_map(|(marker, severity)| Some((line.split_once(marker)?, severity)))
+                .min_by_key(|((place, _), _)| place.len());
+            let Some(((place, message), severity)) = parts else {
+                self.diagnostics.push(Diagnostic::new(default, &self.source.path, line));
+                continue;
+            };
+            let numbered =
+                place.rsplit_once(':').and_then(|(name, n)| Some((name, n.parse().ok()?)));
+            let (name, line) = numbered.map_or((place, None), |(name, line)| (name, Some(line)));
+            let message = message.trim_start_matches("'' :").trim();
+            self.diagnostics.push(self.files.get_mut().message_at(severity, name, line, message));
+        }
+    }
+}
+
+fn env_version(target: Target) -> EnvVersion {
+    match target {
+        Target::Vulkan1_0 => EnvVersion::Vulkan1_0,
+        Target::Vulkan1_1 => EnvVersion::Vulkan1_1,
+        Target::Vulkan1_2 => EnvVersion::Vulkan1_2,
+        Target::Vulkan1_3 => EnvVersion::Vulkan1_3,
+        Target::Vulkan1_4 => EnvVersion::Vulkan1_4,
+    }
+}
+
+fn to_bytes(words: &[u32]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_le_bytes()).collect()
+}

@@ -1,0 +1,180 @@
+//! The files of one compilation: resolving `#include`, and finding a message's source line.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use shaderc::{IncludeType, ResolvedInclude};
+
+use crate::sources::Source;
+use crate::{Diagnostic, Severity, builtin, files, text};
+
+/// The hash of each file that was read, and `None` for each that was looked for in vain.
+pub(crate) type Inputs = BTreeMap<PathBuf, Option<u64>>;
+
+struct File {
+    /// What glslang calls it. This ends up in debug information, so it is never an absolute path
+    /// unless the source spells one.
+    name: String,
+    /// Where it is, for messages.
+    path: PathBuf,
+    /// `None` for a built-in include.
+    identity: Option<PathBuf>,
+    text: String,
+}
+
+/// Each file is read once, so that all passes over a shader see the same text.
+pub(crate) struct Files<'a> {
+    include_dirs: &'a [PathBuf],
+    /// The shader itself comes first.
+    files: Vec<File>,
+    /// The chain of includes being read, as indices into `files`.
+    stack: Vec<usize>,
+    entered: HashSet<usize>,
+    pub(crate) inputs: Inputs,
+}
+
+impl<'a> Files<'a> {
+    pub(crate) fn new(include_dirs: &'a [PathBuf]) -> Self {
+        let (files, stack, entered, inputs) = Default::default();
+        Self { include_dirs, files, stack, entered, inputs }
+    }
+
+    /// Starts a pass over `source`, and returns its name and text.
+    pub(crate) fn begin(&mut self, source: &Source) -> Result<(String, String), String> {
+        let main = self.load(&source.path, &source.name)?;
+        self.stack = vec![main];
+        self.entered = HashSet::from([main]);
+        Ok((self.files[main].name.clone(), self.files[main].text.clone()))
+    }
+
+    pub(crate) fn uses_header(&self) -> bool {
+        self.files.iter().any(|file| file.identity.is_none())
+    }
+
+    pub(crate) fn is_builtin(&self, name: &str) -> bool {
+        self.files.iter().any(|file| file.name == name && file.identity.is_none())
+    }
+
+    /// Answers an `#include` in the file that is `depth - 1` levels down.
+    pub(crate) fn include(
+        &mut self,
+        requested: &str,
+        kind: IncludeType,
+        depth: usize,
+    ) -> Result<ResolvedInclude, String> {
+        self.stack.truncate(depth.max(1));
+        let index = self.find(&requested.replace('\\', "/"), kind)?;
+        let file = &self.files[index];
+        let is_repeat = !self.entered.insert(index);
+        let skip = is_repeat && has_directive(&file.text, |words| words == ["pragma", "once"]);
+        // A guarded file may come round once: its guard then ends the cycle.
+        let laps = usize::from(has_directive(&file.text, |words| words[0].starts_with("if")));
+        if !skip && self.stack.iter().filter(|&&open| open == index).count() > laps {
+            return Err(self.cycle(index));
+        }
+        self.stack.push(index);
+        let content = if skip { String::new() } else { file.text.clone() };
+        Ok(ResolvedInclude { resolved_name: file.name.clone(), content })
+    }
+
+    fn cycle(&self, index: usize) -> String {
+        let start = self.stack.iter().rposition(|&open| open == index).unwrap_or(0);
+        let chain = self.stack[start..].iter().chain([&index]);
+        let names: Vec<_> = chain.map(|&index| self.files[index].name.as_str()).collect();
+        format!("include cycle: {}; remove one include, or add a guard", names.join(" -> "))
+    }
+
+    /// Looks beside the including file for `"name"`, then among the built-in includes, then in
+    /// the include folders.
+    fn find(&mut self, requested: &str, kind: IncludeType) -> Result<usize, String> {
+        let from = &self.files[self.stack.last().copied().unwrap_or(0)];
+        let beside = |path: &Path| path.with_file_name("").join(requested);
+        let sibling = (beside(&from.path), beside(Path::new(&from.name)));
+        let is_in_builtin = from.identity.is_none();
+        let sibling_name = files::portable(&files::normalize(&sibling.1));
+        // A copy that was written out for an editor must not shadow the real header.
+        let builtin = [requested, if is_in_builtin { &sibling_name } else { "" }]
+            .into_iter()
+            .find_map(|name| Some((name, builtin::get(name)?)));
+        if let Some((name, text)) = builtin {
+            return self.load_builtin(name, text);
+        }
+        let mut places: Vec<_> =
+            self.include_dirs.iter().map(|dir| (dir.join(requested), requested.into())).collect();
+        match kind {
+            IncludeType::Relative => places.insert(0, sibling),
+            // shaderc asks again as `<name>` when `"name"` fails, and reports only that answer.
+            IncludeType::Standard => places.push(sibling),
+        }
+        for (path, name) in &places {
+            if path.is_file() {
+                return self.load(path, name);
+            }
+            self.inputs.insert(path.clone(), None);
+        }
+        let tried: Vec<_> = places.iter().map(|place| place.0.display().to_string()).collect();
+        Err(format!("found no {}; add its folder to the include path", tried.join(" and no ")))
+    }
+
+    fn load_builtin(&mut self, name: &str, text: &str) -> Result<usize, String> {
+        let path = PathBuf::from(format!("<{name}>"));
+        if let Some(index) = self.files.iter().position(|file| file.path == path) {
+            return Ok(index);
+        }
+        let text = text::decode(text.as_bytes()).map_err(|error| error.to_string())?;
+        Ok(self.add(File { name: name.to_owned(), path, identity: None, text }))
+    }
+
+    fn load(&mut self, path: &Path, name: &Path) -> Result<usize, String> {
+        let identity = Some(files::identity(path));
+        if let Some(index) = self.files.iter().position(|file| file.identity == identity) {
+            return Ok(index);
+        }
+        let bytes = fs::read(path);
+        self.inputs.insert(path.to_owned(), bytes.as_ref().ok().map(files::hash));
+        let bytes = bytes.map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let text = text::decode(&bytes).map_err(|error| error.to_string())?;
+        // glslang puts the name between quotes in a `#line` directive.
+        let name = files::portable(&files::normalize(name))
+            .replace(|c: char| c == '"' || c == '\\' || c.is_control(), "_");
+        let short = files::normalize(path);
+        let path = if Some(files::identity(&short)) == identity { short } else { path.to_owned() };
+        Ok(self.add(File { name, path, identity, text }))
+    }
+
+    fn add(&mut self, mut file: File) -> usize {
+        while self.files.iter().any(|other| other.name == file.name) {
+            file.name.insert_str(0, "./");
+        }
+        self.files.push(file);
+        self.files.len() - 1
+    }
+
+    /// A message about `line` of the file that glslang calls `name`.
+    pub(crate) fn message_at(
+        &self,
+        severity: Severity,
+        name: &str,
+        line: Option<u32>,
+        message: &str,
+    ) -> Diagnostic {
+        let file = self.files.iter().find(|file| file.name == name);
+        let mut diagnostic =
+            Diagnostic::new(severity, file.map_or(Path::new(name), |file| &file.path), message);
+        let text = |line: u32| file?.text.lines().nth(line.checked_sub(1)? as usize);
+        diagnostic.line = line;
+        diagnostic.source_line = line.and_then(text).map(|text| text.trim_end().to_owned());
+        if let Some(main) = self.files.first().filter(|main| main.name != name) {
+            diagnostic.message += &format!(" (compiling {})", main.path.display());
+        }
+        diagnostic
+    }
+}
+
+fn has_directive(text: &str, matches: impl Fn(&[&str]) -> bool) -> bool {
+    text.lines().filter_map(|line| line.trim_start().strip_prefix('#')).any(|directive| {
+        let words: Vec<_> = directive.split_whitespace().take(2).collect();
+        !words.is_empty() && matches(&words)
+    })
+}

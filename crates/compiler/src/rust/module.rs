@@ -1,0 +1,176 @@
+//! The items for one folder's shaders.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use bindless_spirv::reflect::{Type, reflect};
+
+use super::layout::Layouts;
+use super::shapes::Shapes;
+use super::{Generator, Shader, names};
+use crate::{Diagnostic, Severity, files};
+
+/// The Rust names of each shape: the struct's own, then its aliases.
+type Names = BTreeMap<usize, Vec<String>>;
+
+impl Generator<'_> {
+    pub(super) fn module_items(&mut self, prefix: &str, shaders: &[&Shader<'_>]) {
+        let mut shapes = Shapes::default();
+        let mut push_blocks = Vec::new();
+        for (index, shader) in shaders.iter().enumerate() {
+            match reflect(shader.declarations) {
+                Ok(reflection) => push_blocks.push((*shader, shapes.add(index, &reflection))),
+                Err(error) => {
+                    let message = format!("left out of the Rust file: {error}");
+                    self.messages.push(Diagnostic::warning(&shader.source.path, message));
+                }
+            }
+        }
+        shapes.settle();
+
+        let mut taken = HashSet::new();
+        let names = self.name_structs(&shapes, shaders, &mut taken);
+        let mut layouts = Layouts::new(self.heap, taken);
+        for (id, shape) in shapes.all.iter().enumerate() {
+            if let Some(slot) = shape.handle_slot() {
+                layouts.add_handle(id, slot);
+            } else if let Some(names) = names.get(&id) {
+                // Only the first user is named, so that a new shader changes few lines.
+                let user = shape.users.first().map(|&user| file_name(shaders[user]));
+                let (name, user) =
+                    (names::code(&shape.name), names::code(&user.unwrap_or_default()));
+                layouts.add_struct(id, shape, &names[0], format!("{name}, as {user} lays it out."));
+            }
+        }
+        self.pad_buffer_elements(&shapes, shaders, &mut layouts);
+
+        let mut constants = HashMap::new();
+        for (shader, blocks) in push_blocks {
+            let types: Vec<_> =
+                blocks.iter().map(|id| layouts.types[id].spelling.as_str()).collect();
+            self.constants(prefix, shader, &types, &mut constants);
+        }
+        for item in &layouts.structs {
+            self.code.define(item, self.heap);
+            let fields =
+                item.fields.iter().map(|field| format!("{}:{};", field.name, field.ty.spelling));
+            self.structs.insert(format!("{prefix}{}", item.name), fields.collect());
+        }
+        for names in names.values() {
+            let name = &names[0];
+            for alias in &names[1..] {
+                self.code
+                    .item(&format!("/// Another name for [`{name}`].\npub type {alias} = {name};"));
+            }
+        }
+    }
+
+    /// A name with one layout is used as it is. With several, none gets the plain name: each is
+    /// named after the shaders that use it.
+    fn name_structs(
+        &mut self,
+        shapes: &Shapes,
+        shaders: &[&Shader<'_>],
+        taken: &mut HashSet<String>,
+    ) -> Names {
+        let mut by_name: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (id, shape) in shapes.all.iter().enumerate() {
+            if shape.wanted && shape.handle_slot().is_none() {
+                by_name.entry(&shape.name).or_default().push(id);
+            }
+        }
+        taken.extend(by_name.keys().map(|&name| name.clone()));
+        let mut names = Names::new();
+        for (name, ids) in by_name {
+            if let [id] = ids[..] {
+                names.insert(id, vec![name.clone()]);
+                continue;
+            }
+            for &id in &ids {
+                let qualified = shapes.all[id].users.iter().map(|&user| {
+                    names::claim(taken, &(names::camel(&file_name(shaders[user]), "Shader") + name))
+                });
+                names.insert(id, qualified.collect());
+            }
+            let first_user = shapes.all[ids[0]].users.first().map_or(0, |&user| user);
+            let list: Vec<_> = ids.iter().map(|id| names[id][0].as_str()).collect();
+            let message = format!(
+                "`{name}` has {} layouts in this folder; in Rust they are {}",
+                ids.len(),
+                list.join(", ")
+            );
+            let path = &shaders[first_user].source.path;
+            self.messages.push(Diagnostic::new(Severity::Note, path, message));
+        }
+        names
+    }
+
+    /// The header's wrappers are not generated, so no field shows it when their elements are
+    /// further apart than the struct is long.
+    fn pad_buffer_elements(
+        &mut self,
+        shapes: &Shapes,
+        shaders: &[&Shader<'_>],
+        layouts: &mut Layouts,
+    ) {
+        for wrapper in shapes.all.iter().filter(|shape| !shape.wanted && shape.is_internal()) {
+            for member in &wrapper.members {
+                if let Type::Array { ref element, stride, .. } = member.ty
+                    && let Type::Struct(id) = **element
+                    && let Some(ty) =
+                        layouts.types.get(&id).filter(|ty| ty.size != u64::from(stride))
+                    && let Some(&user) = wrapper.users.first()
+                {
+                    let (name, size) = (ty.spelling.clone(), ty.size);
+                    let padded = layouts.padded(ty.clone(), stride.into()).spelling;
+                    let message = format!(
+                        "`{name}` is {size} bytes in Rust, but {stride} in the buffer `{}`; fill \
+                         that buffer with `{padded}`",
+                        wrapper.name
+                    );
+                    self.messages.push(Diagnostic::warning(&shaders[user].source.path, message));
+                }
+            }
+        }
+    }
+
+    /// A module whose entry points have different push constants gets a constant for each.
+    fn constants(
+        &mut self,
+        prefix: &str,
+        shader: &Shader<'_>,
+        push_types: &[&str],
+        taken: &mut HashMap<String, String>,
+    ) {
+        let heap = self.heap;
+        let no_push = format!("{heap}::NoPush");
+        let file = file_name(shader);
+        let output = shader.source.output_name();
+        let (key, path) =
+            (files::portable(&output), files::portable(&self.spirv_dir.join(&output)));
+        let mut fail =
+            |message| self.messages.push(Diagnostic::error(&shader.source.path, message));
+        if output.to_str().is_none() {
+            return fail("Rust cannot spell this file's name; rename it in Unicode".to_owned());
+        }
+        for push in push_types.iter().copied().chain(push_types.is_empty().then_some(&*no_push)) {
+            let suffix = if push_types.len() > 1 { push } else { "" };
+            let name = names::constant(&format!("{file}.{suffix}"));
+            if let Some(other) = taken.insert(name.clone(), file.clone()) {
+                fail(format!("it and {other} would both be the constant `{name}`; rename one"));
+            }
+            self.code.item(&format!(
+                "/// The SPIR-V of {}.
+                pub const {name}: {heap}::Shader<{push}> = {heap}::Shader::new({key:?}, include_bytes!({path:?}));",
+                names::code(&file)
+            ));
+            if push != no_push {
+                self.structs.insert(format!("{prefix}{name}"), push.to_owned());
+            }
+        }
+    }
+}
+
+/// `quad.vert`, whether that is the source or the source is `quad.vert.spv`.
+fn file_name(shader: &Shader<'_>) -> String {
+    shader.source.output_name().file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}

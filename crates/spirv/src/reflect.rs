@@ -1,0 +1,379 @@
+//! The memory layout of a module's push-constant and buffer blocks.
+//!
+//! Only the declarations are read. Names come from `OpName`, so they are empty in a module that
+//! has been stripped; offsets and strides are always there.
+
+use std::collections::HashMap;
+use std::fmt;
+
+/// The blocks of a module, and every struct that they contain.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reflection {
+    /// Structs with an explicit layout. Each refers only to structs that come before it.
+    pub structs: Vec<Struct>,
+    /// The blocks, in the order of their declarations.
+    pub blocks: Vec<Block>,
+}
+
+/// Memory that the host fills or reads.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Block {
+    /// How the shader reaches it.
+    pub kind: BlockKind,
+    /// Its contents, as an index into [`Reflection::structs`].
+    pub layout: usize,
+    /// Its descriptor set and binding, if it has them.
+    pub binding: Option<(u32, u32)>,
+}
+
+/// How a shader reaches a [`Block`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BlockKind {
+    /// Push constants.
+    PushConstant,
+    /// A uniform buffer, or an array of them.
+    Uniform,
+    /// A storage buffer, or an array of them.
+    Storage,
+    /// The target of a buffer reference.
+    Reference,
+    /// A ray-tracing shader record.
+    ShaderRecord,
+}
+
+/// A struct whose members all have offsets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Struct {
+    /// Its name in the source, or an empty string.
+    pub name: String,
+    /// Its members, in the order of their declarations.
+    pub members: Vec<Member>,
+}
+
+/// One member of a [`Struct`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Member {
+    /// Its name in the source, or an empty string.
+    pub name: String,
+    /// Bytes from the start of the struct.
+    pub offset: u32,
+    /// Its type.
+    pub ty: Type,
+}
+
+/// A number, with its width in bits. A `bool` in a block is a 32-bit unsigned integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scalar {
+    /// An unsigned integer.
+    Uint(u32),
+    /// A signed integer.
+    Int(u32),
+    /// A floating-point number.
+    Float(u32),
+}
+
+impl Scalar {
+    /// Its size in bytes.
+    pub fn size(self) -> u32 {
+        let (Self::Uint(bits) | Self::Int(bits) | Self::Float(bits)) = self;
+        bits / 8
+    }
+}
+
+/// The type of a [`Member`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Type {
+    /// One number.
+    Scalar(Scalar),
+    /// A vector, and how many components it has.
+    Vector(Scalar, u32),
+    /// A matrix.
+    Matrix {
+        /// The type of one component.
+        scalar: Scalar,
+        /// The number of columns.
+        columns: u32,
+        /// The number of rows.
+        rows: u32,
+        /// Bytes from one column to the next, or from one row to the next if `row_major`.
+        stride: u32,
+        /// Whether rows, and not columns, are contiguous.
+        row_major: bool,
+    },
+    /// An array.
+    Array {
+        /// The type of one element.
+        element: Box<Type>,
+        /// The number of elements; for a specialisation constant, its default. `None` for a
+        /// runtime array, and for a length that is computed from specialisation constants.
+        length: Option<u32>,
+        /// Bytes from one element to the next.
+        stride: u32,
+    },
+    /// A struct, as an index into [`Reflection::structs`].
+    Struct(usize),
+    /// A 64-bit device address.
+    Address,
+}
+
+/// Why a module's blocks could not be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReflectError {
+    /// The words do not start with a SPIR-V header.
+    NotSpirv,
+    /// The instruction at this word offset is cut short.
+    Truncated(usize),
+    /// The variable with this id is a block, but lacks an offset or a stride, or has a member of a
+    /// type that cannot be in memory.
+    NoLayout(u32),
+}
+
+impl fmt::Display for ReflectError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotSpirv => write!(f, "not SPIR-V: the header is missing"),
+            Self::Truncated(at) => write!(f, "the instruction at word {at} is cut short"),
+            Self::NoLayout(id) => {
+                write!(f, "block %{id} has no explicit layout; compile it for Vulkan")
+            }
+        }
+    }
+}
+
+impl std::error::Error for ReflectError {}
+
+/// Reads the layout of every block that `words` declares, used or not.
+///
+/// # Errors
+/// If the declarations are malformed, or a block has no explicit layout.
+pub fn reflect(words: &[u32]) -> Result<Reflection, ReflectError> {
+    if words.len() < HEADER_WORDS || words[0] != MAGIC {
+        return Err(ReflectError::NotSpirv);
+    }
+    let mut reader = Reader::default();
+    let mut at = HEADER_WORDS;
+    while let Some(&first) = words.get(at) {
+        let end = at + (first >> 16) as usize;
+        let operands = words.get(at + 1..end).ok_or(ReflectError::Truncated(at))?;
+        if first & 0xffff == op::FUNCTION {
+            break;
+        }
+        reader.read(first & 0xffff, operands)?;
+        at = end;
+    }
+    Ok(reader.finish())
+}
+
+const MAGIC: u32 = 0x0723_0203;
+const HEADER_WORDS: usize = 5;
+/// Bounds the recursion over a [`Type`], here and in callers.
+const MAX_ARRAY_DEPTH: usize = 32;
+
+mod op {
+    pub(super) const NAME: u32 = 5;
+    pub(super) const MEMBER_NAME: u32 = 6;
+    pub(super) const TYPE_INT: u32 = 21;
+    pub(super) const TYPE_FLOAT: u32 = 22;
+    pub(super) const TYPE_VECTOR: u32 = 23;
+    pub(super) const TYPE_MATRIX: u32 = 24;
+    pub(super) const TYPE_ARRAY: u32 = 28;
+    pub(super) const TYPE_RUNTIME_ARRAY: u32 = 29;
+    pub(super) const TYPE_STRUCT: u32 = 30;
+    pub(super) const TYPE_POINTER: u32 = 32;
+    pub(super) const TYPE_FORWARD_POINTER: u32 = 39;
+    pub(super) const CONSTANT: u32 = 43;
+    pub(super) const SPEC_CONSTANT: u32 = 50;
+    pub(super) const FUNCTION: u32 = 54;
+    pub(super) const VARIABLE: u32 = 59;
+    pub(super) const DECORATE: u32 = 71;
+    pub(super) const MEMBER_DECORATE: u32 = 72;
+}
+
+mod decoration {
+    pub(super) const BUFFER_BLOCK: u32 = 3;
+    pub(super) const ROW_MAJOR: u32 = 4;
+    pub(super) const ARRAY_STRIDE: u32 = 6;
+    pub(super) const MATRIX_STRIDE: u32 = 7;
+    pub(super) const BINDING: u32 = 33;
+    pub(super) const DESCRIPTOR_SET: u32 = 34;
+    pub(super) const OFFSET: u32 = 35;
+}
+
+mod class {
+    pub(super) const UNIFORM: u32 = 2;
+    pub(super) const PUSH_CONSTANT: u32 = 9;
+    pub(super) const STORAGE_BUFFER: u32 = 12;
+    pub(super) const SHADER_RECORD: u32 = 5343;
+    pub(super) const PHYSICAL: u32 = 5349;
+}
+
+/// An id, or one member of it.
+type Target = (u32, Option<u32>);
+
+#[derive(Default)]
+struct Reader {
+    names: HashMap<Target, String>,
+    decorations: HashMap<(Target, u32), u32>,
+    constants: HashMap<u32, u32>,
+    types: HashMap<u32, Type>,
+    /// What each pointer type points at.
+    pointees: HashMap<u32, u32>,
+    /// The innermost element of each array type.
+    elements: HashMap<u32, u32>,
+    referenced: Vec<u32>,
+    found: Reflection,
+}
+
+impl Reader {
+    fn read(&mut self, opcode: u32, operands: &[u32]) -> Result<(), ReflectError> {
+        match (opcode, operands) {
+            (op::NAME, &[id, ref text @ ..]) => _ = self.names.insert((id, None), string(text)),
+            (op::MEMBER_NAME, &[id, member, ref text @ ..]) => {
+                self.names.insert((id, Some(member)), string(text));
+            }
+            (op::DECORATE, &[id, kind, ref value @ ..]) => self.decorate((id, None), kind, value),
+            (op::MEMBER_DECORATE, &[id, member, kind, ref value @ ..]) => {
+                self.decorate((id, Some(member)), kind, value);
+            }
+            (op::CONSTANT | op::SPEC_CONSTANT, &[_, id, value] | &[_, id, value, 0]) => {
+                self.constants.insert(id, value);
+            }
+            (op::VARIABLE, &[pointer, id, class, ..]) => self.variable(pointer, id, class)?,
+            (_, &[id, ref rest @ ..]) => {
+                if let Some(ty) = self.declare_type(opcode, id, rest) {
+                    self.types.insert(id, ty);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn decorate(&mut self, target: Target, kind: u32, value: &[u32]) {
+        self.decorations.insert((target, kind), value.first().copied().unwrap_or(0));
+    }
+
+    fn decoration(&self, target: Target, kind: u32) -> Option<u32> {
+        self.decorations.get(&(target, kind)).copied()
+    }
+
+    fn name(&self, target: Target) -> String {
+        self.names.get(&target).cloned().unwrap_or_default()
+    }
+
+    fn innermost(&self, ty: u32) -> u32 {
+        self.elements.get(&ty).copied().unwrap_or(ty)
+    }
+
+    /// `None` unless the instruction declares a type that has a layout in memory.
+    fn declare_type(&mut self, opcode: u32, id: u32, operands: &[u32]) -> Option<Type> {
+        Some(match (opcode, operands) {
+            (op::TYPE_INT, &[bits @ (8 | 16 | 32 | 64), 0]) => Type::Scalar(Scalar::Uint(bits)),
+            (op::TYPE_INT, &[bits @ (8 | 16 | 32 | 64), _]) => Type::Scalar(Scalar::Int(bits)),
+            (op::TYPE_FLOAT, &[bits @ (8 | 16 | 32 | 64), ..]) => Type::Scalar(Scalar::Float(bits)),
+            (op::TYPE_VECTOR, &[component, count @ 2..=16]) => match self.types.get(&component)? {
+                &Type::Scalar(scalar) => Type::Vector(scalar, count),
+                _ => return None,
+            },
+            (op::TYPE_MATRIX, &[column, columns @ 2..=4]) => match self.types.get(&column)? {
+                &Type::Vector(scalar, rows) => {
+                    Type::Matrix { scalar, columns, rows, stride: 0, row_major: false }
+                }
+                _ => return None,
+            },
+            (op::TYPE_ARRAY | op::TYPE_RUNTIME_ARRAY, &[element, ref length @ ..]) => {
+                self.elements.insert(id, self.innermost(element));
+                let element = self.types.get(&element).filter(|ty| depth(ty) < MAX_ARRAY_DEPTH)?;
+                Type::Array {
+                    element: Box::new(element.clone()),
+                    length: length.first().and_then(|id| self.constants.get(id)).copied(),
+                    stride: self.decoration((id, None), decoration::ARRAY_STRIDE)?,
+                }
+            }
+            (op::TYPE_STRUCT, members) => {
+                let members = (0..).zip(members).map(|(index, &ty)| self.member(id, index, ty));
+                let members = members.collect::<Option<_>>()?;
+                self.found.structs.push(Struct { name: self.name((id, None)), members });
+                Type::Struct(self.found.structs.len() - 1)
+            }
+            (op::TYPE_FORWARD_POINTER, &[class::PHYSICAL]) => Type::Address,
+            (op::TYPE_POINTER, &[class, pointee]) => {
+                self.pointees.insert(id, pointee);
+                if class != class::PHYSICAL {
+                    return None;
+                }
+                self.referenced.push(pointee);
+                Type::Address
+            }
+            _ => return None,
+        })
+    }
+
+    fn member(&self, parent: u32, index: u32, ty: u32) -> Option<Member> {
+        let target = (parent, Some(index));
+        let mut ty = self.types.get(&ty)?.clone();
+        // A matrix's layout belongs to the member, even through arrays.
+        let mut inner = &mut ty;
+        while let Type::Array { element, .. } = inner {
+            inner = element;
+        }
+        if let Type::Matrix { stride, row_major, .. } = inner {
+            *stride = self.decoration(target, decoration::MATRIX_STRIDE)?;
+            *row_major = self.decoration(target, decoration::ROW_MAJOR).is_some();
+        }
+        let offset = self.decoration(target, decoration::OFFSET)?;
+        Some(Member { name: self.name(target), offset, ty })
+    }
+
+    fn variable(&mut self, pointer: u32, id: u32, class: u32) -> Result<(), ReflectError> {
+        let ty = self.pointees.get(&pointer).map_or(pointer, |&ty| self.innermost(ty));
+        let is_storage = self.decoration((ty, None), decoration::BUFFER_BLOCK).is_some();
+        let kind = match class {
+            class::UNIFORM if is_storage => BlockKind::Storage,
+            class::UNIFORM => BlockKind::Uniform,
+            class::PUSH_CONSTANT => BlockKind::PushConstant,
+            class::STORAGE_BUFFER => BlockKind::Storage,
+            class::SHADER_RECORD => BlockKind::ShaderRecord,
+            _ => return Ok(()),
+        };
+        let Some(&Type::Struct(layout)) = self.types.get(&ty) else {
+            return Err(ReflectError::NoLayout(id));
+        };
+        let set = self.decoration((id, None), decoration::DESCRIPTOR_SET);
+        let binding = set.zip(self.decoration((id, None), decoration::BINDING));
+        self.found.blocks.push(Block { kind, layout, binding });
+        Ok(())
+    }
+
+    fn finish(mut self) -> Reflection {
+        let mut seen = vec![false; self.found.structs.len()];
+        for pointee in &self.referenced {
+            if let Some(&Type::Struct(layout)) = self.types.get(pointee)
+                && !std::mem::replace(&mut seen[layout], true)
+            {
+                self.found.blocks.push(Block { kind: BlockKind::Reference, layout, binding: None });
+            }
+        }
+        self.found
+    }
+}
+
+fn depth(ty: &Type) -> usize {
+    match ty {
+        Type::Array { element, .. } => 1 + depth(element),
+        _ => 0,
+    }
+}
+
+fn string(words: &[u32]) -> String {
+    let bytes = words.iter().flat_map(|word| word.to_le_bytes()).take_while(|&byte| byte != 0);
+    String::from_utf8_lossy(&bytes.collect::<Vec<_>>()).into_owned()
+}
