@@ -15,11 +15,18 @@ const LAVAPIPE: Bundle = Bundle {
     files: &["usr/lib/*/libvulkan_lvp.so", "usr/share/vulkan/icd.d"],
 };
 
-/// winit opens the X11 libraries at run time, and a machine with only Xvfb lacks them.
+/// winit and SwiftShader open the X11 libraries at run time, and a machine with only Xvfb lacks them.
 const LOADER: Bundle = Bundle {
-    folder: "loader-1",
+    folder: "loader-2",
     description: "the Vulkan loader and window libraries",
-    packages: &["libvulkan1", "libx11-xcb1", "libxcursor1", "libxi6", "libxkbcommon-x11-0"],
+    packages: &[
+        "libvulkan1",
+        "libx11-xcb1",
+        "libxcb-shm0",
+        "libxcursor1",
+        "libxi6",
+        "libxkbcommon-x11-0",
+    ],
     with_libraries: true,
     files: &["usr/lib/*/libvulkan.so.1"],
 };
