@@ -3,12 +3,13 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::fs;
+use std::sync::LazyLock;
 
 use bindless_spirv::{HeapInterface, Outcome, SourceLocation};
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, SourceLanguage, TargetEnv};
 
 use crate::build::Settings;
-use crate::includes::{Files, Inputs};
+use crate::includes::{CYCLE, Files, Inputs};
 use crate::sources::{Language, Source};
 use crate::{Diagnostic, Severity, Target, files};
 
@@ -95,9 +96,15 @@ impl Job<'_> {
                 return Some((artifact.as_binary().to_vec(), artifact.get_warning_messages()));
             }
             Err(shaderc::Error::CompilationError(_, log)) => log,
+            Err(other) if optimize => {
+                let reason = other.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+                format!("{reason}; if the shader is valid, build it without optimisation")
+            }
             Err(other) => other.to_string(),
         };
-        self.report_log(&log, Severity::Error);
+        // What else goes wrong on the way round a cycle only hides the cause.
+        let cycle = log.lines().find(|line| line.contains(&format!("{CYCLE}: ")));
+        self.report_log(cycle.unwrap_or(&log), Severity::Error);
         if !self.diagnostics.iter().any(Diagnostic::is_error) {
             self.diagnostics.push(Diagnostic::error(&self.source.path, "shaderc gave no output"));
         }
@@ -135,7 +142,7 @@ impl Job<'_> {
             Language::Glsl(stage) => (stage, "main"),
             Language::Spirv => return Err(shaderc::Error::InvalidStage(name.to_owned())),
         };
-        Compiler::new()?.compile_into_spirv(text, stage, name, entry_point, Some(&options))
+        compiler()?.compile_into_spirv(text, stage, name, entry_point, Some(&options))
     }
 
     fn repair(&mut self, words: &[u32]) -> Option<Outcome> {
@@ -206,10 +213,17 @@ impl Job<'_> {
             let numbered =
                 place.rsplit_once(':').and_then(|(name, n)| Some((name, n.parse().ok()?)));
             let (name, line) = numbered.map_or((place, None), |(name, line)| (name, Some(line)));
+            let message = message.split(" for header name: ").next().unwrap_or(message);
             let message = message.trim_start_matches("'' :").trim();
             self.diagnostics.push(self.files.get_mut().message_at(severity, name, line, message));
         }
     }
+}
+
+/// One for the process: when the last is dropped, glslang throws away its tables of built-ins.
+fn compiler() -> shaderc::Result<&'static Compiler> {
+    static COMPILER: LazyLock<shaderc::Result<Compiler>> = LazyLock::new(Compiler::new);
+    COMPILER.as_ref().map_err(|error| shaderc::Error::InitializationError(error.to_string()))
 }
 
 fn env_version(target: Target) -> EnvVersion {

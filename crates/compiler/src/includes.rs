@@ -12,6 +12,9 @@ use crate::{Diagnostic, Severity, builtin, files, text};
 /// The hash of each file that was read, and `None` for each that was looked for in vain.
 pub(crate) type Inputs = BTreeMap<PathBuf, Option<u64>>;
 
+/// How the message for an include cycle starts.
+pub(crate) const CYCLE: &str = "include cycle";
+
 struct File {
     /// What glslang calls it. This ends up in debug information, so it is never an absolute path
     /// unless the source spells one.
@@ -79,10 +82,14 @@ impl<'a> Files<'a> {
     }
 
     fn cycle(&self, index: usize) -> String {
-        let start = self.stack.iter().rposition(|&open| open == index).unwrap_or(0);
-        let chain = self.stack[start..].iter().chain([&index]);
-        let names: Vec<_> = chain.map(|&index| self.files[index].name.as_str()).collect();
-        format!("include cycle: {}; remove one include, or add a guard", names.join(" -> "))
+        let chain = [&self.stack[..], &[index]].concat();
+        let first_lap = (1..chain.len()).find_map(|end| {
+            let start = chain[..end].iter().position(|&open| open == chain[end])?;
+            Some(&chain[start..=end])
+        });
+        let name = |&index: &usize| self.files[index].name.as_str();
+        let names: Vec<_> = first_lap.unwrap_or(&chain).iter().map(name).collect();
+        format!("{CYCLE}: {}; remove one include, or add a guard", names.join(" -> "))
     }
 
     /// Looks beside the including file for `"name"`, then among the built-in includes, then in

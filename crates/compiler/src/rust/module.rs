@@ -38,7 +38,10 @@ impl Generator<'_> {
                 let user = shape.users.first().map(|&user| file_name(shaders[user]));
                 let (name, user) =
                     (names::code(&shape.name), names::code(&user.unwrap_or_default()));
-                layouts.add_struct(id, shape, &names[0], format!("{name}, as {user} lays it out."));
+                let place =
+                    shape.parent.map(|id| format!(" in {}", names::code(&shapes.all[id].name)));
+                let doc = format!("{name}, as {user} lays it out{}.", place.unwrap_or_default());
+                layouts.add_struct(id, shape, &names[0], doc);
             }
         }
         self.pad_buffer_elements(&shapes, shaders, &mut layouts);

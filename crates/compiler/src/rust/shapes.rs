@@ -25,6 +25,8 @@ pub(super) struct Shape {
     pub(super) members: Vec<Member>,
     /// The shaders that declare it.
     pub(super) users: BTreeSet<usize>,
+    /// The first struct or block that it was seen in.
+    pub(super) parent: Option<usize>,
     /// The strides of the arrays that it is an element of.
     pub(super) strides: BTreeSet<u64>,
     /// The most bytes that it may take without running into what follows it.
@@ -122,6 +124,7 @@ impl Shapes {
                 members,
                 users,
                 strides,
+                parent: None,
                 room: None,
                 max_align,
                 wanted: false,
@@ -160,6 +163,7 @@ impl Shapes {
                 let &Type::Struct(child) = ty else { continue };
                 let child = &mut inner[child];
                 child.wanted |= shape.wanted;
+                child.parent = Some(id);
                 child.max_align = child.max_align.min(align);
                 child.strides.extend(stride);
                 child.room =
