@@ -1,1 +1,64 @@
 //! One global Vulkan descriptor heap, bound once, for an engine's own device.
+//!
+//! Every texture and buffer gets a slot, and shaders name it by an integer in push constants or in
+//! a buffer. The heap is one descriptor buffer or one update-after-bind set; the same SPIR-V runs
+//! on both. It never submits and never waits.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | create a device that suits | [`HeapDesc`], [`DeviceNeeds`] |
+//! | name a resource | [`Heap::register`], [`Heap::sampler`], [`Heap::transient`], [`Heap::free`] |
+//! | build a pipeline | [`Heap::pipeline`] |
+//! | record | [`Heap::bind`], [`Heap::push`] |
+//! | let freed slots return | [`Heap::end_frame`] and [`Heap::frame_completed`], or [`Heap::end_frame_on`] |
+//! | keep sets of your own | [`Heap::create_table_layout`], [`Heap::bind_table`], [`Heap::push_table`] |
+//! | find a mistake | [`HeapDesc::checked`], [`Heap::take_faults`], [`Heap::stats`] |
+
+mod alloc;
+mod backend;
+mod checked;
+mod desc;
+mod device;
+mod error;
+mod handle;
+mod heap;
+pub mod interface;
+mod kind;
+mod memory;
+mod objects;
+mod pipeline;
+mod placeholders;
+mod plan;
+mod resource;
+mod sampler;
+mod shader;
+pub mod slot;
+mod tables;
+
+pub use ash;
+pub use bytemuck;
+
+pub use checked::{Fault, FaultKind};
+pub use desc::{Backend, HeapDesc};
+pub use device::{DeviceNeeds, Enabled};
+pub use error::{BufferFault, Error, Refusal, Result, TableError};
+pub use handle::{Handle, HandleRange, ShaderHandle};
+pub use heap::{ArrayInfo, ArrayStats, Heap, HeapInfo, LiveSlot, Stats};
+pub use kind::DescriptorKind;
+pub use pipeline::PipelineSetup;
+pub use resource::{BufferRange, CombinedRef, ImageRef};
+pub use sampler::SamplerDesc;
+pub use shader::{AcceptsPush, NoPush, Shader};
+pub use tables::{PipelineLayout, Table, TableBinding, TableLayout, TableWrite};
+
+/// A Vulkan pointer and count as a slice. The pointer may be null when the count is 0.
+///
+/// # Safety
+/// `items` points to `count` values that live for `'a`.
+unsafe fn raw_slice<'a, T>(items: *const T, count: impl TryInto<usize>) -> &'a [T] {
+    match count.try_into() {
+        // SAFETY: the caller vouches for the values.
+        Ok(count @ 1..) => unsafe { std::slice::from_raw_parts(items, count) },
+        _ => &[],
+    }
+}

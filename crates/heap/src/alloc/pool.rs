@@ -1,0 +1,103 @@
+//! The free list that all threads share.
+
+/// Free slots among 64 neighbours. Whole groups move between threads, which keeps their writes
+/// apart and makes the shared lock rare.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Group {
+    pub(super) number: u32,
+    pub(super) free: u64,
+}
+
+impl Group {
+    pub(super) fn of(slot: u32) -> Self {
+        Self { number: slot / 64, free: 1 << (slot % 64) }
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<u32> {
+        let lowest = (self.free != 0).then(|| self.free.trailing_zeros())?;
+        self.free &= self.free - 1;
+        Some(self.number * 64 + lowest)
+    }
+}
+
+/// A list of the groups that have a free slot, over a bitmap in which runs can be found.
+pub(super) struct Pool {
+    groups: Vec<u64>,
+    list: Vec<u32>,
+    listed: Vec<bool>,
+    free: u32,
+}
+
+impl Pool {
+    pub(super) fn new(capacity: u32) -> Self {
+        let count = capacity.div_ceil(64);
+        let members = |number: u32| u64::MAX >> (64 - (capacity - number * 64).min(64));
+        Self {
+            groups: (0..count).map(members).collect(),
+            list: (0..count).rev().collect(),
+            listed: vec![true; count as usize],
+            free: capacity,
+        }
+    }
+
+    pub(super) fn free(&self) -> u32 {
+        self.free
+    }
+
+    pub(super) fn take_group(&mut self) -> Option<Group> {
+        // `take_run` may have emptied a listed group.
+        while let Some(number) = self.list.pop() {
+            self.listed[number as usize] = false;
+            let free = std::mem::take(&mut self.groups[number as usize]);
+            if free != 0 {
+                self.free -= free.count_ones();
+                return Some(Group { number, free });
+            }
+        }
+        None
+    }
+
+    #[inline]
+    pub(super) fn give(&mut self, group: Group) {
+        if group.free == 0 {
+            return;
+        }
+        self.groups[group.number as usize] |= group.free;
+        self.free += group.free.count_ones();
+        if !std::mem::replace(&mut self.listed[group.number as usize], true) {
+            self.list.push(group.number);
+        }
+    }
+
+    /// Takes the lowest `count` consecutive slots.
+    pub(super) fn take_run(&mut self, count: u32) -> Option<u32> {
+        let first = self.find_run(count)?;
+        for group in (first..first + count).map(Group::of) {
+            self.groups[group.number as usize] &= !group.free;
+        }
+        self.free -= count;
+        Some(first)
+    }
+
+    fn find_run(&self, count: u32) -> Option<u32> {
+        let (mut start, mut at) = (0, 0);
+        while let Some(group) = self.groups.get(at as usize / 64) {
+            let (rest, left) = (group >> (at % 64), 64 - at % 64);
+            if rest & 1 == 0 {
+                at += rest.trailing_zeros().min(left);
+                start = at;
+            } else {
+                at += rest.trailing_ones();
+                if at - start >= count {
+                    return Some(start);
+                }
+            }
+        }
+        None
+    }
+
+    pub(super) fn host_bytes(&self) -> usize {
+        self.groups.capacity() * 8 + self.list.capacity() * 4 + self.listed.capacity()
+    }
+}

@@ -1,0 +1,291 @@
+//! A generational slot allocator with deferred reuse, for many threads.
+//!
+//! A slot goes free → live ([`Slots::allocate`]) → retired ([`Slots::retire`], then
+//! [`Slots::defer`]) → free ([`Slots::reclaim`]). Locks are taken in the order shards, ascending,
+//! then pool.
+
+use std::collections::VecDeque;
+
+use super::pool::{Group, Pool};
+use super::sync::{AtomicU64, Mutex, Ordering, SHARDS, own_shard};
+
+// A slot's state. At a billion reuses a second, its 56-bit generation lasts two years; a reuse
+// takes at least a frame.
+const VIEW_MASK: u64 = 0xf;
+const LIVE: u64 = 1 << 4;
+const LABELLED: u64 = 1 << 5;
+const GENERATION_SHIFT: u32 = 8;
+
+/// A pending entry is the frame above the index.
+const FRAME_SHIFT: u32 = 20;
+/// Slots scrubbed at a time, so that no lock is held for long.
+const RECLAIM_CHUNK: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Occupant {
+    pub(crate) index: u32,
+    pub(crate) generation: u64,
+    pub(crate) view: u8,
+    pub(crate) labelled: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NotLive {
+    Freed,
+    Reused,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counts {
+    pub(crate) live: u32,
+    pub(crate) pending: u32,
+    /// The most slots that were ever live or pending at once.
+    pub(crate) peak: u32,
+}
+
+#[derive(Default)]
+struct Shard {
+    cached: Group,
+    pending: VecDeque<u64>,
+}
+
+#[repr(align(128))]
+struct OwnCacheLine<T>(Mutex<T>);
+
+pub(crate) struct Slots {
+    first: u32,
+    states: Box<[AtomicU64]>,
+    shards: Box<[OwnCacheLine<Shard>; SHARDS]>,
+    pool: Box<OwnCacheLine<Pool>>,
+    peak: AtomicU64,
+}
+
+impl Slots {
+    /// Manages the indices `first..first + capacity`.
+    pub(crate) fn new(first: u32, capacity: u32) -> Self {
+        Self {
+            first,
+            states: (0..capacity).map(|_| AtomicU64::new(0)).collect(),
+            shards: Box::new(std::array::from_fn(|_| OwnCacheLine(Mutex::new(Shard::default())))),
+            pool: Box::new(OwnCacheLine(Mutex::new(Pool::new(capacity)))),
+            peak: AtomicU64::new(0),
+        }
+    }
+
+    pub(crate) fn capacity(&self) -> u32 {
+        self.states.len() as u32
+    }
+
+    /// Returns an index and its new generation.
+    #[inline]
+    pub(crate) fn allocate(&self, view: u8) -> Option<(u32, u64)> {
+        let cached = self.shards[own_shard()].0.lock().cached.pop();
+        Some(self.occupy(cached.or_else(|| self.refill())?, view))
+    }
+
+    #[cold]
+    fn refill(&self) -> Option<u32> {
+        let mut shard = self.shards[own_shard()].0.lock();
+        if shard.cached.free == 0 {
+            shard.cached = self.pool.0.lock().take_group().unwrap_or_default();
+        }
+        let slot = shard.cached.pop();
+        drop(shard);
+        slot.or_else(|| {
+            self.with_every_free_slot(|pool| {
+                let mut group = pool.take_group()?;
+                let slot = group.pop();
+                pool.give(group);
+                slot
+            })
+        })
+    }
+
+    /// Holds every lock, so that "full" is never said while another thread caches a free slot.
+    fn with_every_free_slot<R>(&self, take: impl FnOnce(&mut Pool) -> R) -> R {
+        let mut shards = self.shards.each_ref().map(|shard| shard.0.lock());
+        let mut pool = self.pool.0.lock();
+        for shard in &mut shards {
+            pool.give(std::mem::take(&mut shard.cached));
+        }
+        take(&mut pool)
+    }
+
+    /// Passes `count` new slots to `each`, or none if there are too few.
+    #[inline]
+    pub(crate) fn allocate_many(
+        &self,
+        count: usize,
+        view: u8,
+        mut each: impl FnMut(u32, u64),
+    ) -> bool {
+        let mut take = |pool: &mut Pool| {
+            if (pool.free() as usize) < count {
+                return false;
+            }
+            let mut left = count;
+            while left > 0 {
+                let Some(mut group) = pool.take_group() else { break };
+                while left > 0 {
+                    let Some(slot) = group.pop() else { break };
+                    let (index, generation) = self.occupy(slot, view);
+                    each(index, generation);
+                    left -= 1;
+                }
+                pool.give(group);
+            }
+            true
+        };
+        let taken = take(&mut self.pool.0.lock());
+        taken || self.with_every_free_slot(take)
+    }
+
+    /// Consecutive slots, with one generation so that a shader can add to the first handle.
+    pub(crate) fn allocate_run(&self, count: u32, view: u8) -> Option<(u32, u64)> {
+        let start = self.with_every_free_slot(|pool| pool.take_run(count))?;
+        let states = &self.states[start as usize..][..count as usize];
+        let newest = states.iter().map(|state| state.load(Ordering::Relaxed)).max()?;
+        let generation = (newest >> GENERATION_SHIFT) + 1;
+        for state in states {
+            state.store(live_state(generation, view), Ordering::Release);
+        }
+        Some((self.first + start, generation))
+    }
+
+    #[inline]
+    fn occupy(&self, slot: u32, view: u8) -> (u32, u64) {
+        let state = &self.states[slot as usize];
+        // The slot came through a lock, and nobody else changes one that is not live.
+        let generation = (state.load(Ordering::Relaxed) >> GENERATION_SHIFT) + 1;
+        state.store(live_state(generation, view), Ordering::Release);
+        (self.first + slot, generation)
+    }
+
+    #[inline]
+    fn state(&self, index: u32) -> Option<&AtomicU64> {
+        self.states.get(index.wrapping_sub(self.first) as usize)
+    }
+
+    /// Changes a live slot's state. Of two threads that retire one handle, exactly one succeeds.
+    #[inline]
+    fn update(
+        &self,
+        index: u32,
+        generation: u64,
+        change: impl Fn(u64) -> u64,
+    ) -> Result<Occupant, NotLive> {
+        let state = self.state(index).ok_or(NotLive::Reused)?;
+        let mut seen = state.load(Ordering::Acquire);
+        loop {
+            check_live(seen, generation)?;
+            match state.compare_exchange(seen, change(seen), Ordering::AcqRel, Ordering::Acquire) {
+                Ok(_) => return Ok(occupant(index, seen)),
+                Err(now) => seen = now,
+            }
+        }
+    }
+
+    pub(crate) fn check(&self, index: u32, generation: u64) -> Result<(), NotLive> {
+        check_live(self.state(index).ok_or(NotLive::Reused)?.load(Ordering::Acquire), generation)
+    }
+
+    pub(crate) fn mark_labelled(&self, index: u32, generation: u64) -> Result<Occupant, NotLive> {
+        self.update(index, generation, |state| state | LABELLED)
+    }
+
+    /// Ends a slot's life. The caller alone owns it until it calls [`Self::defer`].
+    #[inline]
+    pub(crate) fn retire(&self, index: u32, generation: u64) -> Result<Occupant, NotLive> {
+        self.update(index, generation, |state| state & !LIVE)
+    }
+
+    /// Queues a retired slot until `frame` completes.
+    #[inline]
+    pub(crate) fn defer(&self, index: u32, frame: u64) {
+        let mut shard = self.shards[own_shard()].0.lock();
+        shard.pending.push_back(frame << FRAME_SHIFT | u64::from(index));
+    }
+
+    /// Frees the slots of frames up to `completed`, once `scrub` has seen them.
+    pub(crate) fn reclaim(&self, completed: u64, mut scrub: impl FnMut(&[u32])) {
+        // Use only falls here, so counting first gives the exact peak.
+        if self.states.is_empty() || self.counts().pending == 0 {
+            return;
+        }
+        let mut chunk = [0; RECLAIM_CHUNK];
+        for shard in self.shards.iter() {
+            loop {
+                let count = take_due(&mut shard.0.lock().pending, completed, &mut chunk);
+                if count == 0 {
+                    break;
+                }
+                scrub(&chunk[..count]);
+                let mut pool = self.pool.0.lock();
+                for &index in &chunk[..count] {
+                    pool.give(Group::of(index - self.first));
+                }
+            }
+        }
+    }
+
+    /// The view type of the slot's current or last occupant.
+    #[inline]
+    pub(crate) fn view(&self, index: u32) -> u8 {
+        self.state(index).map_or(0, |state| (state.load(Ordering::Relaxed) & VIEW_MASK) as u8)
+    }
+
+    /// Exact while no other thread is allocating.
+    pub(crate) fn counts(&self) -> Counts {
+        let (mut free, mut pending) = (self.pool.0.lock().free(), 0);
+        for shard in self.shards.iter() {
+            let shard = shard.0.lock();
+            free += shard.cached.free.count_ones();
+            pending += shard.pending.len() as u32;
+        }
+        let used = self.capacity().saturating_sub(free);
+        let peak = used.max(self.peak.fetch_max(used.into(), Ordering::Relaxed) as u32);
+        Counts { live: used.saturating_sub(pending), pending, peak }
+    }
+
+    pub(crate) fn live(&self) -> impl Iterator<Item = Occupant> {
+        let states = self.states.iter().map(|state| state.load(Ordering::Acquire));
+        let live = (self.first..).zip(states).filter(|(_, state)| state & LIVE != 0);
+        live.map(|(index, state)| occupant(index, state))
+    }
+
+    pub(crate) fn host_bytes(&self) -> usize {
+        let queued: usize = self.shards.iter().map(|shard| shard.0.lock().pending.capacity()).sum();
+        let fixed = size_of_val(&*self.states) + size_of_val(&*self.shards);
+        fixed + queued * size_of::<u64>() + self.pool.0.lock().host_bytes()
+    }
+}
+
+#[inline]
+fn live_state(generation: u64, view: u8) -> u64 {
+    generation << GENERATION_SHIFT | LIVE | u64::from(view)
+}
+
+#[inline]
+fn check_live(state: u64, generation: u64) -> Result<(), NotLive> {
+    if state >> GENERATION_SHIFT != generation {
+        Err(NotLive::Reused)
+    } else if state & LIVE == 0 {
+        Err(NotLive::Freed)
+    } else {
+        Ok(())
+    }
+}
+
+#[inline]
+fn occupant(index: u32, state: u64) -> Occupant {
+    let (view, labelled) = ((state & VIEW_MASK) as u8, state & LABELLED != 0);
+    Occupant { index, generation: state >> GENERATION_SHIFT, view, labelled }
+}
+
+fn take_due(pending: &mut VecDeque<u64>, completed: u64, chunk: &mut [u32]) -> usize {
+    let due = pending.iter().take_while(|entry| *entry >> FRAME_SHIFT <= completed);
+    let indices = due.map(|entry| (entry & ((1 << FRAME_SHIFT) - 1)) as u32);
+    let count = chunk.iter_mut().zip(indices).map(|(out, index)| *out = index).count();
+    pending.drain(..count);
+    count
+}

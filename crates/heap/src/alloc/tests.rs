@@ -1,0 +1,1 @@
+//! The allocators against simple models.

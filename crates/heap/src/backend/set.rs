@@ -1,0 +1,140 @@
+//! The backend that is one update-after-bind descriptor set.
+
+use std::mem::MaybeUninit;
+
+use ash::vk;
+
+use super::SetLayout;
+use crate::error::{Result, failed};
+use crate::objects::Objects;
+use crate::resource::Descriptor;
+
+/// Creates a pool for `sets` sets with these bindings.
+pub(crate) fn create_pool(
+    objects: &Objects,
+    bindings: impl Iterator<Item = (vk::DescriptorType, u32)>,
+    sets: u32,
+    flags: vk::DescriptorPoolCreateFlags,
+) -> Result<vk::DescriptorPool> {
+    let sizes: Vec<_> = bindings
+        .map(|(ty, count)| vk::DescriptorPoolSize { ty, descriptor_count: count * sets })
+        .collect();
+    let blocks =
+        sizes.iter().filter(|it| it.ty == vk::DescriptorType::INLINE_UNIFORM_BLOCK).count();
+    let mut inline = vk::DescriptorPoolInlineUniformBlockCreateInfo::default()
+        .max_inline_uniform_block_bindings(blocks as u32 * sets);
+    let mut info =
+        vk::DescriptorPoolCreateInfo::default().flags(flags).max_sets(sets).pool_sizes(&sizes);
+    if blocks > 0 {
+        info = info.push_next(&mut inline);
+    }
+    // SAFETY: the types are those of a layout that this device accepted.
+    let pool = unsafe { objects.device.create_descriptor_pool(&info, None) };
+    objects.own("vkCreateDescriptorPool", "pool", pool)
+}
+
+pub(super) fn allocate_heap_set(
+    objects: &Objects,
+    layout: &SetLayout,
+) -> Result<vk::DescriptorSet> {
+    let bindings = layout.bindings.iter().map(|it| (it.descriptor_type, it.descriptor_count));
+    let pool = create_pool(objects, bindings, 1, vk::DescriptorPoolCreateFlags::UPDATE_AFTER_BIND)?;
+    let layouts = [layout.raw];
+    let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
+    // SAFETY: the pool is new, and was made for this layout.
+    unsafe {
+        let sets = objects.device.allocate_descriptor_sets(&info);
+        let set = sets.map_err(failed("vkAllocateDescriptorSets"))?[0];
+        objects.name(set, "bindless heap");
+        Ok(set)
+    }
+}
+
+/// Takes no lock: threads may update different descriptors of an update-after-bind binding at once.
+///
+/// # Safety
+/// As for [`Descriptors::write`](super::Descriptors::write).
+#[inline(always)]
+pub(super) unsafe fn write<const N: usize>(
+    device: &ash::Device,
+    set: vk::DescriptorSet,
+    binding: u32,
+    ty: vk::DescriptorType,
+    slots: impl Iterator<Item = (u32, Descriptor)>,
+) {
+    let target = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding);
+    // SAFETY: passed on to the caller.
+    let update = |writes: &[vk::WriteDescriptorSet<'_>]| unsafe {
+        device.update_descriptor_sets(writes, &[])
+    };
+    with_writes::<N>(target.descriptor_type(ty), slots, update);
+}
+
+/// Vulkan reads a run of these as an array of either member.
+#[repr(C)]
+union Info {
+    image: vk::DescriptorImageInfo,
+    buffer: vk::DescriptorBufferInfo,
+}
+
+const _: () = assert!(size_of::<Info>() == size_of::<vk::DescriptorImageInfo>());
+const _: () = assert!(size_of::<Info>() == size_of::<vk::DescriptorBufferInfo>());
+
+/// Builds the writes for elements of one binding on the stack, joining neighbours, and passes them
+/// to `submit` up to `N` descriptors at a time.
+#[inline(always)]
+pub(crate) fn with_writes<const N: usize>(
+    target: vk::WriteDescriptorSet<'static>,
+    elements: impl Iterator<Item = (u32, Descriptor)>,
+    mut submit: impl FnMut(&[vk::WriteDescriptorSet<'_>]),
+) {
+    let mut infos = [const { MaybeUninit::<Info>::uninit() }; N];
+    let mut writes = [const { MaybeUninit::<vk::WriteDescriptorSet<'_>>::uninit() }; N];
+    let infos = infos.as_mut_ptr().cast::<Info>();
+    let writes = writes.as_mut_ptr().cast::<vk::WriteDescriptorSet<'_>>();
+    let (mut info_count, mut write_count, mut next) = (0, 0, 0);
+
+    for (element, descriptor) in elements {
+        let one = target.dst_array_element(element).descriptor_count(1);
+        let info = match descriptor {
+            Descriptor::Image(image) => Info { image },
+            Descriptor::Buffer(buffer) => Info { buffer },
+            Descriptor::Texel(view, ..) => {
+                submit(&[one.texel_buffer_view(&[view])]);
+                continue;
+            }
+            Descriptor::Acceleration(structure) => {
+                let structures = [structure];
+                let mut chained = vk::WriteDescriptorSetAccelerationStructureKHR::default()
+                    .acceleration_structures(&structures);
+                submit(&[one.push_next(&mut chained)]);
+                continue;
+            }
+        };
+        // SAFETY: both counts are below N here, and only the entries below them are read.
+        unsafe {
+            let at = infos.add(info_count);
+            at.write(info);
+            if write_count > 0 && element == next {
+                (*writes.add(write_count - 1)).descriptor_count += 1;
+            } else {
+                let mut write = one;
+                match descriptor {
+                    Descriptor::Buffer(_) => write.p_buffer_info = at.cast(),
+                    _ => write.p_image_info = at.cast(),
+                }
+                writes.add(write_count).write(write);
+                write_count += 1;
+            }
+            (info_count, next) = (info_count + 1, element + 1);
+            if info_count == N {
+                submit(std::slice::from_raw_parts(writes, write_count));
+                (info_count, write_count) = (0, 0);
+            }
+        }
+    }
+    if write_count > 0 {
+        // SAFETY: the first `write_count` entries were written above.
+        submit(unsafe { std::slice::from_raw_parts(writes, write_count) });
+    }
+}

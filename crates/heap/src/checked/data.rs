@@ -1,0 +1,110 @@
+//! The buffer at binding 7. Its layout is `BindlessHeapData` in `bindless/check.glsl`.
+
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+
+use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stage};
+
+use super::Checker;
+use crate::BufferRange;
+use crate::error::Result;
+use crate::interface::{INDEX_MASK, VERSION, type_id};
+use crate::kind::{DescriptorKind, KINDS, PerKind};
+use crate::memory::{Mapped, MemoryUse};
+use crate::objects::Objects;
+use crate::plan::Plan;
+use crate::resource::{Describe, Descriptor};
+
+const STARTED_FRAME: u64 = 4;
+const OLDEST_FRAME: usize = 8;
+const FAULTS: usize = 16;
+const LENGTHS: usize = 24;
+const FIRST_SLOTS: usize = 56;
+const SLOTS: usize = 88;
+
+/// The last frame of a slot that has not been freed.
+pub(super) const FOREVER: u32 = u32::MAX;
+
+/// Shaders count frames in 32 bits. After that, only generations catch a stale handle.
+pub(super) fn shader_frame(frame: u64) -> u32 {
+    frame.min(u64::from(FOREVER - 1)) as u32
+}
+
+pub(crate) struct HeapData {
+    pub(crate) mapped: Mapped,
+    first_slot: PerKind<u32>,
+}
+
+impl HeapData {
+    /// Without a checker there is no state for each slot.
+    pub(crate) fn new(objects: &Objects, plan: &Plan, checker: Option<&Checker>) -> Result<Self> {
+        let lengths = KINDS.map(|kind| plan.arrays[kind].length());
+        let first_slot = PerKind::from_fn(|kind| lengths[..kind as usize].iter().sum());
+        let slots = checker.map_or(1, |_| lengths.iter().sum::<u32>());
+        let size = SLOTS as u64 + 8 * u64::from(slots);
+        let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
+        let mapped = Mapped::new(objects, "heap data", size, usage, MemoryUse::UPLOAD, 1)?.zeroed();
+        // SAFETY: nothing else has the buffer yet.
+        unsafe {
+            mapped.write(0, &VERSION.to_le_bytes());
+            mapped.write(FAULTS, &checker.map_or(0, |it| it.faults.address).to_le_bytes());
+            mapped.write(LENGTHS, bytemuck::cast_slice(&lengths));
+            mapped.write(FIRST_SLOTS, bytemuck::cast_slice::<u32, u8>(&first_slot.0));
+        }
+        let data = Self { mapped, first_slot };
+        data.set_oldest_frame(1);
+        Ok(data)
+    }
+
+    pub(crate) fn describe(&self) -> Descriptor {
+        BufferRange::whole(self.mapped.buffer, self.mapped.size).describe()
+    }
+
+    /// Tells shaders who is in a slot, and the last frame that may read it. One store, because
+    /// frames in flight may be reading.
+    pub(crate) fn set_slot(&self, kind: DescriptorKind, view: u8, bits: u32, last: Option<u64>) {
+        let tag = bits & !INDEX_MASK | (type_id(kind, view) + 1);
+        let state = u64::from(last.map_or(FOREVER, shader_frame)) << 32 | u64::from(tag);
+        let slot = (self.first_slot[kind] + (bits & INDEX_MASK)) as usize;
+        // SAFETY: `at` checks the range, mappings are 64-byte aligned, and the CPU only touches
+        // these bytes atomically.
+        let cell = unsafe { AtomicU64::from_ptr(self.mapped.at(SLOTS + 8 * slot, 8).cast()) };
+        cell.store(state, Ordering::Release);
+    }
+
+    pub(super) fn set_oldest_frame(&self, frame: u64) {
+        // SAFETY: as in `set_slot`.
+        let cell = unsafe { AtomicU32::from_ptr(self.mapped.at(OLDEST_FRAME, 4).cast()) };
+        cell.store(shader_frame(frame), Ordering::SeqCst);
+    }
+
+    /// # Safety
+    /// `cmd` is recording, outside a render pass.
+    pub(crate) unsafe fn record_frame(
+        &self,
+        device: &ash::Device,
+        cmd: vk::CommandBuffer,
+        frame: u64,
+    ) {
+        let fill = (Stage::TRANSFER, Access::TRANSFER_WRITE);
+        // SAFETY: the caller vouches for `cmd`, and the word is within the buffer.
+        unsafe {
+            memory_barrier(device, cmd, (Stage::ALL_COMMANDS, Access::TRANSFER_WRITE), fill);
+            device.cmd_fill_buffer(cmd, self.mapped.buffer, STARTED_FRAME, 4, shader_frame(frame));
+            memory_barrier(device, cmd, fill, (Stage::ALL_COMMANDS, Access::SHADER_READ));
+        }
+    }
+}
+
+/// # Safety
+/// `cmd` is recording, outside a render pass.
+pub(crate) unsafe fn memory_barrier(
+    device: &ash::Device,
+    cmd: vk::CommandBuffer,
+    from: (Stage, Access),
+    to: (Stage, Access),
+) {
+    let barrier = [vk::MemoryBarrier::default().src_access_mask(from.1).dst_access_mask(to.1)];
+    let none = vk::DependencyFlags::empty();
+    // SAFETY: passed on to the caller.
+    unsafe { device.cmd_pipeline_barrier(cmd, from.0, to.0, none, &barrier, &[], &[]) };
+}

@@ -1,0 +1,93 @@
+//! A shader's mistake, as it is reported.
+
+use std::fmt;
+
+use crate::DescriptorKind;
+
+/// One bad access, however many lanes made it. Its `Display` is the full report.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What was wrong.
+    pub kind: FaultKind,
+    /// The array that the shader reached for.
+    pub array: DescriptorKind,
+    /// The index in the handle.
+    pub index: u32,
+    /// The label of the resource that the handle names or named, if known.
+    pub label: Option<String>,
+    /// The frame of the access.
+    pub frame: u64,
+    /// The name given to [`Heap::pipeline`](crate::Heap::pipeline).
+    pub pipeline: String,
+}
+
+/// What was wrong with an access.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// The index is past the array, or among the placeholders.
+    OutOfRange {
+        /// The array's length.
+        length: u32,
+    },
+    /// Nothing was ever registered in the slot.
+    Unwritten,
+    /// The handle was freed in an earlier frame, or was never handed out.
+    Stale {
+        /// When, if the heap still remembers.
+        freed_in: Option<u64>,
+    },
+    /// A transient handle outlived its frame.
+    Expired {
+        /// That frame, unless the ring has come round since.
+        taken_in: Option<u64>,
+    },
+    /// The slot holds another view type.
+    WrongType {
+        /// The type that the shader asked for.
+        used_as: &'static str,
+        /// The type that was registered.
+        holds: &'static str,
+    },
+    /// The handle is good, but the buffer has no such element.
+    ElementOutOfRange {
+        /// The element that the shader asked for.
+        element: u32,
+        /// How many there are.
+        count: u32,
+    },
+    /// A streamed texture's handle is not in the frame's table.
+    StaleStreamed,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use FaultKind::*;
+        let Self { array, index, frame, pipeline, .. } = self;
+        match self.kind {
+            OutOfRange { .. } => write!(f, "handle out of range: {array} {index}"),
+            Unwritten => write!(f, "unwritten slot: {array} {index}"),
+            Stale { .. } => write!(f, "stale handle: {array} {index}"),
+            Expired { .. } => write!(f, "expired transient handle: {array} {index}"),
+            WrongType { .. } => write!(f, "wrong view type: {array} {index}"),
+            ElementOutOfRange { .. } => write!(f, "element out of range: {array} {index}"),
+            StaleStreamed => write!(f, "stale handle: streamed texture {index}"),
+        }?;
+        self.label.iter().try_for_each(|label| write!(f, ", '{label}'"))?;
+        match self.kind {
+            OutOfRange { length: 0 } => write!(f, ", in an array that the heap does not have"),
+            OutOfRange { length } => write!(f, ", in an array of {length}"),
+            Stale { freed_in: Some(frame) } => write!(f, ", freed in frame {frame}"),
+            Stale { freed_in: None } => write!(f, ", freed long ago or never handed out"),
+            Expired { taken_in: Some(frame) } => write!(f, ", taken in frame {frame}"),
+            WrongType { used_as, holds } => write!(f, ", a {holds} used as a {used_as}"),
+            ElementOutOfRange { element, count } => write!(f, ", element {element} of {count}"),
+            _ => Ok(()),
+        }?;
+        let writable =
+            matches!(array, DescriptorKind::StorageImage | DescriptorKind::StorageBuffer);
+        let verb = if writable { "accessed" } else { "read" };
+        write!(f, ", {verb} in frame {frame} by pipeline '{pipeline}'")
+    }
+}

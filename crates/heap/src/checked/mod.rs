@@ -1,0 +1,9 @@
+//! Checked mode: what shaders are told about each slot, and what they report back.
+
+mod data;
+mod fault;
+mod records;
+
+pub(crate) use data::{HeapData, memory_barrier};
+pub use fault::{Fault, FaultKind};
+pub(crate) use records::Checker;

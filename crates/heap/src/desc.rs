@@ -1,0 +1,108 @@
+//! What an engine asks of the heap.
+
+use std::fmt;
+
+use crate::kind::{DescriptorKind, PerKind};
+
+/// How the heap stores its descriptors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// One buffer, under `VK_EXT_descriptor_buffer`.
+    Buffer,
+    /// One update-after-bind descriptor set.
+    Set,
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Buffer => "buffer",
+            Self::Set => "set",
+        })
+    }
+}
+
+/// The heap's settings. Capacities that you leave alone shrink to fit the device; those that you
+/// set are met exactly or refused.
+///
+/// ```
+/// use bindless_heap::{DescriptorKind, HeapDesc};
+///
+/// let desc = HeapDesc::default()
+///     .capacity(DescriptorKind::SampledImage, 500_000)
+///     .enable(DescriptorKind::UniformBuffer)
+///     .checked(cfg!(debug_assertions));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct HeapDesc {
+    pub(crate) backend: Option<Backend>,
+    pub(crate) checked: bool,
+    pub(crate) enabled: PerKind<bool>,
+    pub(crate) capacity: PerKind<Option<u32>>,
+    pub(crate) transient: PerKind<Option<u32>>,
+    pub(crate) table_descriptors: Option<u32>,
+    pub(crate) constant_bytes: u32,
+}
+
+impl Default for HeapDesc {
+    fn default() -> Self {
+        Self {
+            backend: None,
+            checked: false,
+            enabled: PerKind::from_fn(|kind| !kind.is_optional()),
+            capacity: PerKind::default(),
+            transient: PerKind::default(),
+            table_descriptors: None,
+            constant_bytes: 1 << 20,
+        }
+    }
+}
+
+impl HeapDesc {
+    /// Forces a backend. With `None`, the default, the heap chooses and says why.
+    pub fn backend(mut self, backend: impl Into<Option<Backend>>) -> Self {
+        self.backend = backend.into();
+        self
+    }
+
+    /// Checks every shader access, and reports the bad ones through
+    /// [`Heap::take_faults`](crate::Heap::take_faults).
+    pub fn checked(mut self, checked: bool) -> Self {
+        self.checked = checked;
+        self
+    }
+
+    /// Adds an optional array, with a capacity that fits the device.
+    pub fn enable(mut self, kind: DescriptorKind) -> Self {
+        self.enabled[kind] = true;
+        self
+    }
+
+    /// Sets how many slots of `kind` can be registered at once, and enables it.
+    pub fn capacity(mut self, kind: DescriptorKind, slots: u32) -> Self {
+        self.capacity[kind] = Some(slots);
+        self.enable(kind)
+    }
+
+    /// Sets the size of `kind`'s transient ring, which all frames in flight share, and enables it.
+    pub fn transient_capacity(mut self, kind: DescriptorKind, slots: u32) -> Self {
+        self.transient[kind] = Some(slots);
+        self.enable(kind)
+    }
+
+    /// Sets the room for tables on the buffer backend, in descriptors. Each bind with non-zero
+    /// dynamic offsets holds a copy of its table there until the frame completes.
+    pub fn table_descriptors(mut self, descriptors: u32) -> Self {
+        self.table_descriptors = Some(descriptors);
+        self
+    }
+
+    /// Sets the room for [`Heap::constants`](crate::Heap::constants), which all frames in flight
+    /// share. The default is 1 MiB.
+    pub fn constant_bytes(mut self, bytes: u32) -> Self {
+        self.constant_bytes = bytes;
+        self
+    }
+}

@@ -1,0 +1,171 @@
+//! The features and extensions that matter to the heap, and where Vulkan keeps each flag.
+
+use std::ffi::CStr;
+use std::mem::offset_of;
+
+use ash::vk::{self, TaggedStructure};
+use ash::{ext, khr};
+
+/// A `VkBool32` in a feature struct.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Home {
+    pub(super) structure: vk::StructureType,
+    pub(super) offset: usize,
+}
+
+macro_rules! features {
+    ($($variant:ident $name:literal $([$extension:path])? $(, $ty:ident . $($field:ident).+)*;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Feature { $($variant,)* }
+
+        impl Feature {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            /// Structs that hold the flag. A chain may have only one of them; the heap adds the last.
+            pub(super) fn homes(self) -> &'static [Home] {
+                match self {
+                    $(Self::$variant => &[$(Home {
+                        structure: <$ty<'static> as TaggedStructure>::STRUCTURE_TYPE,
+                        offset: offset_of!($ty<'static>, $($field).+),
+                    }),*],)*
+                }
+            }
+
+            fn origin(self) -> Option<&'static CStr> {
+                match self { $(Self::$variant => None$(.or(Some($extension)))?,)* }
+            }
+        }
+    };
+}
+
+use vk::{
+    PhysicalDeviceAccelerationStructureFeaturesKHR as Acceleration,
+    PhysicalDeviceBufferDeviceAddressFeatures as Address,
+    PhysicalDeviceDescriptorBufferFeaturesEXT as Buffer,
+    PhysicalDeviceDescriptorIndexingFeatures as Indexing, PhysicalDeviceFeatures2 as Core,
+    PhysicalDeviceInlineUniformBlockFeatures as Inline,
+    PhysicalDeviceMeshShaderFeaturesEXT as Mesh,
+    PhysicalDeviceRayTracingPipelineFeaturesKHR as Rays,
+    PhysicalDeviceRobustness2FeaturesEXT as Robustness, PhysicalDeviceVulkan12Features as V12,
+    PhysicalDeviceVulkan13Features as V13,
+};
+
+features! {
+    RobustBufferAccess "robustBufferAccess", Core.features.robust_buffer_access;
+    CubeArray "imageCubeArray", Core.features.image_cube_array;
+    Anisotropy "samplerAnisotropy", Core.features.sampler_anisotropy;
+    VertexStores "vertexPipelineStoresAndAtomics", Core.features.vertex_pipeline_stores_and_atomics;
+    FragmentStores "fragmentStoresAndAtomics", Core.features.fragment_stores_and_atomics;
+    WriteWithoutFormat "shaderStorageImageWriteWithoutFormat",
+        Core.features.shader_storage_image_write_without_format;
+    SampledImageIndexing "shaderSampledImageArrayDynamicIndexing",
+        Core.features.shader_sampled_image_array_dynamic_indexing;
+    StorageImageIndexing "shaderStorageImageArrayDynamicIndexing",
+        Core.features.shader_storage_image_array_dynamic_indexing;
+    StorageBufferIndexing "shaderStorageBufferArrayDynamicIndexing",
+        Core.features.shader_storage_buffer_array_dynamic_indexing;
+    UniformBufferIndexing "shaderUniformBufferArrayDynamicIndexing",
+        Core.features.shader_uniform_buffer_array_dynamic_indexing;
+
+    RuntimeArrays "runtimeDescriptorArray",
+        V12.runtime_descriptor_array, Indexing.runtime_descriptor_array;
+    SampledImageNonUniform "shaderSampledImageArrayNonUniformIndexing",
+        V12.shader_sampled_image_array_non_uniform_indexing,
+        Indexing.shader_sampled_image_array_non_uniform_indexing;
+    StorageImageNonUniform "shaderStorageImageArrayNonUniformIndexing",
+        V12.shader_storage_image_array_non_uniform_indexing,
+        Indexing.shader_storage_image_array_non_uniform_indexing;
+    StorageBufferNonUniform "shaderStorageBufferArrayNonUniformIndexing",
+        V12.shader_storage_buffer_array_non_uniform_indexing,
+        Indexing.shader_storage_buffer_array_non_uniform_indexing;
+    UniformBufferNonUniform "shaderUniformBufferArrayNonUniformIndexing",
+        V12.shader_uniform_buffer_array_non_uniform_indexing,
+        Indexing.shader_uniform_buffer_array_non_uniform_indexing;
+    PartiallyBound "descriptorBindingPartiallyBound",
+        V12.descriptor_binding_partially_bound, Indexing.descriptor_binding_partially_bound;
+    UnusedWhilePending "descriptorBindingUpdateUnusedWhilePending",
+        V12.descriptor_binding_update_unused_while_pending,
+        Indexing.descriptor_binding_update_unused_while_pending;
+    SampledImageAfterBind "descriptorBindingSampledImageUpdateAfterBind",
+        V12.descriptor_binding_sampled_image_update_after_bind,
+        Indexing.descriptor_binding_sampled_image_update_after_bind;
+    StorageImageAfterBind "descriptorBindingStorageImageUpdateAfterBind",
+        V12.descriptor_binding_storage_image_update_after_bind,
+        Indexing.descriptor_binding_storage_image_update_after_bind;
+    StorageBufferAfterBind "descriptorBindingStorageBufferUpdateAfterBind",
+        V12.descriptor_binding_storage_buffer_update_after_bind,
+        Indexing.descriptor_binding_storage_buffer_update_after_bind;
+    UniformBufferAfterBind "descriptorBindingUniformBufferUpdateAfterBind",
+        V12.descriptor_binding_uniform_buffer_update_after_bind,
+        Indexing.descriptor_binding_uniform_buffer_update_after_bind;
+    DeviceAddress "bufferDeviceAddress", V12.buffer_device_address, Address.buffer_device_address;
+    InlineUniformBlock "inlineUniformBlock" [ext::inline_uniform_block::NAME],
+        V13.inline_uniform_block, Inline.inline_uniform_block;
+
+    DescriptorBuffer "VK_EXT_descriptor_buffer" [ext::descriptor_buffer::NAME],
+        Buffer.descriptor_buffer;
+    DescriptorBufferPush "descriptorBufferPushDescriptors" [ext::descriptor_buffer::NAME],
+        Buffer.descriptor_buffer_push_descriptors;
+    Synchronization2 "VK_KHR_synchronization2" [khr::synchronization2::NAME];
+    PushDescriptor "VK_KHR_push_descriptor" [khr::push_descriptor::NAME];
+    DeferredOperations "VK_KHR_deferred_host_operations" [khr::deferred_host_operations::NAME];
+    AccelerationStructure "accelerationStructure" [khr::acceleration_structure::NAME],
+        Acceleration.acceleration_structure;
+    AccelerationStructureAfterBind "descriptorBindingAccelerationStructureUpdateAfterBind"
+        [khr::acceleration_structure::NAME],
+        Acceleration.descriptor_binding_acceleration_structure_update_after_bind;
+    NullDescriptor "nullDescriptor" [ext::robustness2::NAME], Robustness.null_descriptor;
+
+    MeshShader "meshShader" [ext::mesh_shader::NAME], Mesh.mesh_shader;
+    TaskShader "taskShader" [ext::mesh_shader::NAME], Mesh.task_shader;
+    RayPipelines "rayTracingPipeline" [khr::ray_tracing_pipeline::NAME], Rays.ray_tracing_pipeline;
+    FragmentMask "VK_AMD_shader_fragment_mask" [ash::amd::shader_fragment_mask::NAME];
+}
+
+/// `VkPhysicalDeviceVulkan14Features::pushDescriptor`, its 21st flag, which ash does not have yet.
+/// Where an engine chains that struct, the flag must agree with the extension.
+pub(super) const VULKAN_14_PUSH_DESCRIPTOR: Home = Home {
+    structure: vk::StructureType::from_raw(55),
+    offset: size_of::<vk::BaseOutStructure>() + 20 * size_of::<vk::Bool32>(),
+};
+
+impl Feature {
+    /// The extension that provides it at this Vulkan version, unless it is core there.
+    pub(super) fn extension(self, api_version: u32) -> Option<&'static CStr> {
+        let promoted = matches!(self, Self::InlineUniformBlock | Self::Synchronization2);
+        self.origin().filter(|_| !(promoted && api_version >= vk::API_VERSION_1_3))
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Features(u64);
+
+impl Features {
+    pub(crate) fn has(self, feature: Feature) -> bool {
+        self.0 >> feature as u32 & 1 != 0
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = Feature> {
+        Feature::ALL.iter().copied().filter(move |feature| self.has(*feature))
+    }
+
+    pub(crate) fn with(self, more: impl IntoIterator<Item = Feature>) -> Self {
+        Self(more.into_iter().fold(self.0, |bits, feature| bits | 1 << feature as u32))
+    }
+}
+
+impl FromIterator<Feature> for Features {
+    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Self {
+        Self::default().with(features)
+    }
+}
+
+impl std::fmt::Debug for Features {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_set().entries(self.iter().map(Feature::name)).finish()
+    }
+}

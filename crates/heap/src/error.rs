@@ -1,0 +1,254 @@
+//! Every way in which a call can fail.
+
+use ash::vk;
+use thiserror::Error;
+
+use crate::{Backend, DescriptorKind};
+
+/// The result of a heap call.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. The heap is unchanged by it, and stays usable.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum Error {
+    /// No backend that the description allows can run here.
+    #[error("{device} cannot run this heap: {}", list_refusals(refusals))]
+    Unsupported { device: String, refusals: Vec<(Backend, Refusal)> },
+
+    /// The array has too few free slots, or too few consecutive ones.
+    #[error(
+        "the {kind} array has no room for {requested} more: of {capacity} slots, {live} are live \
+         and {pending} wait for their frames to complete. Free handles, report completed frames, \
+         or raise HeapDesc::capacity"
+    )]
+    Full { kind: DescriptorKind, requested: usize, capacity: u32, live: u32, pending: u32 },
+
+    /// Taking more would overwrite slots that a frame in flight may read.
+    #[error(
+        "the transient {kind} ring has no room for {requested} more: unfinished frames hold \
+         {in_flight} of {capacity} slots. Report completed frames, or raise \
+         HeapDesc::transient_capacity"
+    )]
+    TransientFull { kind: DescriptorKind, requested: usize, capacity: u32, in_flight: u32 },
+
+    /// Taking more would overwrite constants that a frame in flight may read.
+    #[error(
+        "no room for {requested} more bytes of constants: unfinished frames hold {in_flight} of \
+         {capacity}. Report completed frames, or raise HeapDesc::constant_bytes"
+    )]
+    ConstantsFull { requested: usize, capacity: u32, in_flight: u32 },
+
+    /// An optional array was not asked for.
+    #[error("this heap has no {kind} array. Ask for it with HeapDesc::enable")]
+    KindDisabled { kind: DescriptorKind },
+
+    /// The handle was freed before, and its slot has not been reused.
+    #[error("{kind} {index} is already freed. Free a handle once, and forget its copies")]
+    AlreadyFreed { kind: DescriptorKind, index: u32 },
+
+    /// The handle was freed before, and its slot has been reused.
+    #[error(
+        "stale handle: {kind} {index} was freed and its slot has since been given to another \
+         resource. Use the handle from the latest registration"
+    )]
+    StaleHandle { kind: DescriptorKind, index: u32 },
+
+    /// A handle, table or layout came from a different heap.
+    #[error("this {what} belongs to another heap. Pass it to the heap that made it")]
+    WrongHeap { what: &'static str },
+
+    /// A Vulkan handle was null.
+    #[error("the {what} is null. Pass a real one; ShaderHandle::PLACEHOLDER stands for nothing")]
+    NullResource { what: &'static str },
+
+    /// A range of no slots was asked for.
+    #[error("a range needs at least one resource. Use ShaderHandle::PLACEHOLDER for none")]
+    EmptyRange,
+
+    /// Shaders cannot read an image in this layout.
+    #[error(
+        "shaders cannot read an image in layout {layout:?}. Give the layout that it has when it \
+         is read, such as SHADER_READ_ONLY_OPTIMAL"
+    )]
+    UnreadableLayout { layout: vk::ImageLayout },
+
+    /// The device cannot describe this part of a buffer.
+    #[error("the buffer range of {size} bytes at offset {offset} {fault}")]
+    BadBufferRange { offset: u64, size: u64, fault: BufferFault },
+
+    /// A [`SamplerDesc`](crate::SamplerDesc) is invalid on this device.
+    #[error("the sampler's {field} is invalid: it must be {expected}")]
+    BadSampler { field: &'static str, expected: String },
+
+    /// The handle names a sampler that the engine registered itself.
+    #[error("sampler {index} was registered from the engine's own VkSampler. Use that object")]
+    NotHeapSampler { index: u32 },
+
+    /// A frame was reported complete before it was ended.
+    #[error(
+        "frame {frame} cannot be complete, since frame {current} is still being recorded. Pass a \
+         number that Heap::end_frame returned"
+    )]
+    FrameNotEnded { frame: u64, current: u64 },
+
+    /// A pipeline specialises a constant that belongs to the heap.
+    #[error("specialisation constant {id} belongs to the heap. Use ids below 2000")]
+    ReservedConstant { id: u32 },
+
+    /// The call needs something that the device lacks, or that was not enabled.
+    #[error("{what} need {feature}, which this device lacks or was created without")]
+    MissingFeature { what: &'static str, feature: &'static str },
+
+    /// A table or its layout was misused.
+    #[error(transparent)]
+    Table(#[from] TableError),
+
+    /// The device has no memory type for one of the heap's objects.
+    #[error("the device has no suitable memory type for the {what}. Try the other backend")]
+    NoMemoryType { what: &'static str },
+
+    /// A Vulkan call failed.
+    #[error("{call} failed with {result:?}. {}", vulkan_remedy(*result))]
+    Vulkan { call: &'static str, result: vk::Result },
+}
+
+/// Why one backend cannot run.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum Refusal {
+    /// The instance or the device is older than Vulkan 1.2.
+    #[error(
+        "Vulkan {major}.{minor} is too old. Ask for 1.2 in VkApplicationInfo, or update the driver"
+    )]
+    OldVulkan { major: u32, minor: u32 },
+
+    /// The device lacks features or extensions.
+    #[error(
+        "it lacks {}. Update the driver, choose another device, or leave out what needs them",
+        names.join(", ")
+    )]
+    Missing { names: Vec<&'static str> },
+
+    /// The device has what is needed, but was created without it.
+    #[error(
+        "the device was created without {}. Pass its create-info through DeviceNeeds::merge",
+        names.join(", ")
+    )]
+    NotEnabled { names: Vec<&'static str> },
+
+    /// The capacities pass one of the device's limits.
+    #[error(
+        "the heap needs {needed} of {limit}, and only {available} can be spared. Lower the \
+         capacities in HeapDesc"
+    )]
+    Limit { limit: &'static str, needed: u64, available: u64 },
+
+    /// The device cannot combine robust access with update-after-bind buffers.
+    #[error(
+        "it lacks robustBufferAccessUpdateAfterBind. Create the device without robustBufferAccess"
+    )]
+    RobustBufferAccess,
+
+    /// `vkGetDescriptorSetLayoutSupport` said no.
+    #[error("the driver refuses a set of {descriptors} descriptors. Lower the capacities")]
+    LayoutRefused { descriptors: u64 },
+}
+
+/// What is wrong with a buffer range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum BufferFault {
+    /// It has no bytes.
+    #[error("is empty. Give it at least one byte")]
+    Empty,
+    /// The offset breaks the device's alignment.
+    #[error("is misaligned. Make the offset a multiple of {alignment}")]
+    Misaligned { alignment: u64 },
+    /// It leaves the buffer.
+    #[error("runs past the end. Keep it within the buffer's {buffer_size} bytes")]
+    PastEnd { buffer_size: u64 },
+    /// One descriptor cannot span so much.
+    #[error("is too large. Split it into ranges of {max_size} bytes, or use its device address")]
+    TooLarge { max_size: u64 },
+    /// A dynamic offset would move a `WHOLE_SIZE` range.
+    #[error("is a whole-size range, so its dynamic offset must be 0. Write it with a fixed size")]
+    WholeSizeMoved,
+}
+
+/// How a table or its layout was misused.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum TableError {
+    /// A binding's description is invalid.
+    #[error("table binding {binding} is invalid: {rule}")]
+    BadBinding { binding: u32, rule: &'static str },
+    /// The tables pass one of the device's limits.
+    #[error("the layout needs {needed} of {limit}, and the device has {available}. Use fewer")]
+    Limit { limit: &'static str, needed: u64, available: u64 },
+    /// A write names a binding that the layout lacks.
+    #[error("the table has no binding {binding}. Add it to the layout")]
+    NoSuchBinding { binding: u32 },
+    /// A write does not suit the binding's type.
+    #[error("binding {binding} holds {expected:?}. Write it with {use_instead}")]
+    WrongWrite { binding: u32, expected: vk::DescriptorType, use_instead: &'static str },
+    /// A write leaves the binding.
+    #[error("the write ends at {end}, past the {count} that binding {binding} holds. Shorten it")]
+    OutOfBounds { binding: u32, end: u64, count: u32 },
+    /// A shader could read a descriptor that was never written.
+    #[error("element {element} of binding {binding} was never written. Write it before binding")]
+    Unwritten { binding: u32, element: u32 },
+    /// Pending work may read the table.
+    #[error(
+        "the table was bound in frame {frame}, which has not completed. Write a new table, such \
+         as one from Heap::allocate_frame_table"
+    )]
+    InUse { frame: u64 },
+    /// The table was freed, or its frame has ended.
+    #[error("the table was freed, or lasted for a frame that has ended. Allocate a new one")]
+    Stale,
+    /// The pipeline layout has no such table at this set.
+    #[error(
+        "set {set} of the pipeline layout is not this table's layout. Tables are sets 1 and up, \
+         in the order given to Heap::create_pipeline_layout"
+    )]
+    WrongSet { set: u32 },
+    /// A push layout was allocated from.
+    #[error("a push layout has no tables. Use Heap::push_table")]
+    PushLayout,
+    /// An ordinary layout was pushed to.
+    #[error("set {set} is not a push layout. Make it with Heap::create_push_layout")]
+    NotPushLayout { set: u32 },
+    /// The number of dynamic offsets is wrong.
+    #[error("the table needs {expected} dynamic offsets, in binding order, and got {given}")]
+    OffsetCount { expected: usize, given: usize },
+    /// The descriptor buffer has no room for the table, or for its copy with dynamic offsets.
+    #[error(
+        "no room for a table of {requested} bytes: {used} of {capacity} are taken. Free tables, \
+         report completed frames, or raise HeapDesc::table_descriptors"
+    )]
+    Full { requested: u64, used: u64, capacity: u64 },
+}
+
+fn list_refusals(refusals: &[(Backend, Refusal)]) -> String {
+    let each = refusals.iter().map(|(backend, why)| format!("on the {backend} backend, {why}"));
+    each.collect::<Vec<_>>().join("; ")
+}
+
+fn vulkan_remedy(result: vk::Result) -> &'static str {
+    match result {
+        vk::Result::ERROR_DEVICE_LOST => {
+            "Create the device again, and look for the cause with HeapDesc::checked"
+        }
+        _ => "Free memory or lower the capacities in HeapDesc, and try again",
+    }
+}
+
+/// For `map_err` on a Vulkan call.
+pub(crate) fn failed(call: &'static str) -> impl FnOnce(vk::Result) -> Error {
+    move |result| Error::Vulkan { call, result }
+}

@@ -1,0 +1,179 @@
+//! Handles, in their CPU and shader forms.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
+use std::num::NonZeroU32;
+
+use crate::interface::{INDEX_BITS, INDEX_MASK};
+use crate::slot::SlotType;
+
+/// The CPU's name for a slot. It goes stale when freed, and no later handle ever equals it.
+pub struct Handle<T> {
+    pub(crate) generation: u64,
+    pub(crate) index: u32,
+    pub(crate) heap: NonZeroU32,
+    ty: PhantomData<fn() -> T>,
+}
+
+impl<T> Handle<T> {
+    #[inline]
+    pub(crate) fn new(heap: NonZeroU32, index: u32, generation: u64) -> Self {
+        Self { generation, index, heap, ty: PhantomData }
+    }
+
+    /// The position in the heap's array.
+    #[inline]
+    pub fn index(self) -> u32 {
+        self.index
+    }
+
+    /// The form for push constants and buffers.
+    #[inline]
+    pub fn shader(self) -> ShaderHandle<T> {
+        ShaderHandle::from_bits(shader_bits(self.index, self.generation))
+    }
+
+    fn key(&self) -> (u64, u32, NonZeroU32) {
+        (self.generation, self.index, self.heap)
+    }
+}
+
+#[inline]
+pub(crate) fn shader_bits(index: u32, generation: u64) -> u32 {
+    (generation as u32) << INDEX_BITS | index
+}
+
+/// A shader's name for a slot: 20 bits of index under the generation's low 12.
+///
+/// Zero is the placeholder, so zeroed memory is a safe material.
+#[repr(transparent)]
+pub struct ShaderHandle<T> {
+    bits: u32,
+    ty: PhantomData<fn() -> T>,
+}
+
+impl<T> ShaderHandle<T> {
+    /// Magenta for a texture, zeros for a buffer.
+    pub const PLACEHOLDER: Self = Self::from_bits(0);
+
+    /// Gives a type to raw bits. The accessors keep any value within the array.
+    #[inline]
+    pub const fn from_bits(bits: u32) -> Self {
+        Self { bits, ty: PhantomData }
+    }
+
+    /// The integer that the shader sees.
+    #[inline]
+    pub const fn bits(self) -> u32 {
+        self.bits
+    }
+
+    /// The position in the heap's array.
+    #[inline]
+    pub const fn index(self) -> u32 {
+        self.bits & INDEX_MASK
+    }
+
+    /// The `n`th handle of the contiguous range that starts here, like `bindlessAt`.
+    #[inline]
+    pub const fn at(self, n: u32) -> Self {
+        Self::from_bits(self.bits.wrapping_add(n))
+    }
+
+    fn key(&self) -> u32 {
+        self.bits
+    }
+}
+
+// SAFETY: the type is a transparent `u32`.
+unsafe impl<T> bytemuck::Zeroable for ShaderHandle<T> {}
+// SAFETY: the type is a transparent `u32`, and every value is allowed.
+unsafe impl<T: 'static> bytemuck::Pod for ShaderHandle<T> {}
+
+impl<T> Default for ShaderHandle<T> {
+    fn default() -> Self {
+        Self::PLACEHOLDER
+    }
+}
+
+impl<T> From<Handle<T>> for ShaderHandle<T> {
+    #[inline]
+    fn from(handle: Handle<T>) -> Self {
+        handle.shader()
+    }
+}
+
+/// Consecutive slots, so that a shader needs only the first handle.
+pub struct HandleRange<T> {
+    pub(crate) first: Handle<T>,
+    pub(crate) count: u32,
+}
+
+impl<T> HandleRange<T> {
+    /// The first handle, for `bindlessAt(first, n)`.
+    pub fn shader(self) -> ShaderHandle<T> {
+        self.first.shader()
+    }
+
+    /// The `n`th handle, if there is one.
+    pub fn get(self, n: u32) -> Option<Handle<T>> {
+        (n < self.count).then(|| self.nth(n))
+    }
+
+    /// Every handle, in order.
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Handle<T>> {
+        (0..self.count).map(move |n| self.nth(n))
+    }
+
+    fn nth(self, n: u32) -> Handle<T> {
+        Handle::new(self.first.heap, self.first.index + n, self.first.generation)
+    }
+
+    fn key(&self) -> (Handle<T>, u32) {
+        (self.first, self.count)
+    }
+}
+
+// Derives would demand these traits of `T`, which is only a marker.
+macro_rules! value_traits {
+    ($($name:ident),*) => {$(
+        impl<T> Clone for $name<T> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+        impl<T> Copy for $name<T> {}
+        impl<T> PartialEq for $name<T> {
+            fn eq(&self, other: &Self) -> bool {
+                self.key() == other.key()
+            }
+        }
+        impl<T> Eq for $name<T> {}
+        impl<T> Hash for $name<T> {
+            fn hash<H: Hasher>(&self, state: &mut H) {
+                self.key().hash(state);
+            }
+        }
+    )*};
+}
+value_traits!(Handle, ShaderHandle, HandleRange);
+
+impl<T: SlotType> fmt::Debug for Handle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = crate::slot::type_name(T::KIND, T::VIEW);
+        write!(f, "{name}({}, generation {})", self.index, self.generation)
+    }
+}
+
+impl<T> fmt::Debug for ShaderHandle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "ShaderHandle({}, generation {})", self.index(), self.bits >> INDEX_BITS)
+    }
+}
+
+impl<T: SlotType> fmt::Debug for HandleRange<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} from {:?}", self.count, self.first)
+    }
+}

@@ -1,0 +1,85 @@
+//! What the heap records into the engine's command buffers.
+
+use ash::vk;
+use bytemuck::Pod;
+
+use super::Heap;
+use crate::interface::PUSH_CONSTANT_BYTES;
+
+impl Heap {
+    /// Binds the heap as set 0, for every pipeline that it prepared.
+    ///
+    /// Call it once in each command buffer, secondary ones too. Call it again after
+    /// `vkCmdExecuteCommands`, and after other code has bound descriptors of its own; tables must
+    /// then be bound again as well.
+    ///
+    /// # Safety
+    /// `cmd` is recording, for a queue that has these bind points.
+    pub unsafe fn bind(&self, cmd: vk::CommandBuffer, points: &[vk::PipelineBindPoint]) {
+        // SAFETY: passed on to the caller.
+        unsafe { self.descriptors.bind(&self.objects.device, cmd, points, self.pipeline_layout) }
+    }
+
+    /// Sets the push constants, for all stages. More than 128 bytes do not compile:
+    ///
+    /// ```compile_fail,E0080
+    /// # use bindless_heap::{ash::vk, Heap};
+    /// let push: unsafe fn(&Heap, vk::CommandBuffer, &[[u32; 3]; 11]) = Heap::push;
+    /// # std::hint::black_box(push);
+    /// ```
+    /// ```
+    /// # use bindless_heap::{ash::vk, Heap};
+    /// let push: unsafe fn(&Heap, vk::CommandBuffer, &[u32; 32]) = Heap::push;
+    /// # std::hint::black_box(push);
+    /// ```
+    ///
+    /// # Safety
+    /// `cmd` is recording.
+    #[inline]
+    pub unsafe fn push<P: Pod>(&self, cmd: vk::CommandBuffer, constants: &P) {
+        const {
+            assert!(
+                size_of::<P>() <= PUSH_CONSTANT_BYTES as usize,
+                "push constants are limited to 128 bytes: move the rest into a buffer"
+            );
+            assert!(
+                size_of::<P>().is_multiple_of(4),
+                "pad push constants to a multiple of 4 bytes"
+            );
+        }
+        if size_of::<P>() > 0 {
+            let (layout, bytes) = (self.pipeline_layout, bytemuck::bytes_of(constants));
+            // SAFETY: the caller vouches for `cmd`, and the size is within the layout's range.
+            unsafe { self.objects.device.cmd_push_constants(cmd, layout, self.stages, 0, bytes) };
+        }
+    }
+
+    /// In checked mode, tells the shaders that follow which frame they belong to. Otherwise it
+    /// records nothing.
+    ///
+    /// Without it a stale handle is caught only once the frame that freed it has completed.
+    ///
+    /// # Safety
+    /// `cmd` is the current frame's first, recording outside a render pass. Earlier frames' work
+    /// on other queues is ordered before it.
+    pub unsafe fn record_frame_start(&self, cmd: vk::CommandBuffer) {
+        if self.checker.is_some() {
+            // SAFETY: passed on to the caller.
+            unsafe { self.data.record_frame(&self.objects.device, cmd, self.frame()) };
+        }
+    }
+
+    /// In checked mode, makes the faults of the commands before it visible to the CPU. Otherwise
+    /// it records nothing. Record it last in each frame, on each queue.
+    ///
+    /// # Safety
+    /// `cmd` is recording, outside a render pass.
+    pub unsafe fn record_frame_end(&self, cmd: vk::CommandBuffer) {
+        if self.checker.is_some() {
+            let from = (vk::PipelineStageFlags::ALL_COMMANDS, vk::AccessFlags::SHADER_WRITE);
+            let to = (vk::PipelineStageFlags::HOST, vk::AccessFlags::HOST_READ);
+            // SAFETY: passed on to the caller.
+            unsafe { crate::checked::memory_barrier(&self.objects.device, cmd, from, to) };
+        }
+    }
+}

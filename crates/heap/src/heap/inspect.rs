@@ -1,0 +1,207 @@
+//! Looking inside the heap: its layout, its counts and its live slots.
+
+use std::fmt;
+
+use super::Heap;
+use crate::slot::type_name;
+use crate::{Backend, DescriptorKind};
+
+/// Slots listed in the leak report; the rest are counted.
+const LEAKS_LISTED: usize = 32;
+
+/// How the heap was laid out. Its `Display` is a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HeapInfo {
+    /// The device's name.
+    pub device: String,
+    /// The backend in use.
+    pub backend: Backend,
+    /// Why that one.
+    pub reason: String,
+    /// Whether shader accesses are checked.
+    pub checked: bool,
+    /// Whether [`Heap::create_push_layout`] works here.
+    pub push_descriptors: bool,
+    /// The arrays that exist, in binding order.
+    pub arrays: Vec<ArrayInfo>,
+}
+
+/// The layout of one array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ArrayInfo {
+    /// Which array.
+    pub kind: DescriptorKind,
+    /// All its descriptors: placeholders, then `capacity`, then `transient_capacity`.
+    pub length: u32,
+    /// Slots that can be registered.
+    pub capacity: u32,
+    /// Slots in the transient ring.
+    pub transient_capacity: u32,
+    /// Bytes from the descriptor buffer's bound address. A set has no visible layout.
+    pub offset: Option<u64>,
+    /// Bytes from one descriptor to the next.
+    pub stride: Option<u64>,
+}
+
+/// What the heap holds now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The arrays that exist, in binding order.
+    pub arrays: Vec<ArrayStats>,
+    /// Tables that are allocated, or waiting for their frames to complete.
+    pub tables: u32,
+    /// Bytes of constants that unfinished frames hold.
+    pub constant_bytes: u32,
+    /// Device memory that the heap allocated. A driver's descriptor pools are not visible to it.
+    pub device_bytes: u64,
+    /// The slots' bookkeeping on the CPU, without labels.
+    pub host_bytes: u64,
+}
+
+impl Stats {
+    /// The counts of one array, if it exists.
+    pub fn array(&self, kind: DescriptorKind) -> Option<&ArrayStats> {
+        self.arrays.iter().find(|array| array.kind == kind)
+    }
+}
+
+/// The counts of one array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ArrayStats {
+    /// Which array.
+    pub kind: DescriptorKind,
+    /// Slots that can be registered.
+    pub capacity: u32,
+    /// Slots that are registered.
+    pub live: u32,
+    /// Slots that are freed, and wait for their frames to complete.
+    pub pending: u32,
+    /// The most that were ever live or pending at once: the capacity that was really needed.
+    pub peak: u32,
+    /// Transient slots that unfinished frames hold.
+    pub transient: u32,
+}
+
+/// A registered slot.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LiveSlot {
+    /// Its array.
+    pub kind: DescriptorKind,
+    /// Its position there.
+    pub index: u32,
+    /// The name of its type in [`slot`](crate::slot).
+    pub slot_type: &'static str,
+    /// Its label, if it has one.
+    pub label: Option<String>,
+}
+
+impl Heap {
+    /// The device, the backend and why, and the layout of each array.
+    pub fn info(&self) -> HeapInfo {
+        let (plan, bytes) = (&self.layout.plan, self.layout.bytes.as_ref());
+        let array = |kind| ArrayInfo {
+            kind,
+            length: plan.arrays[kind].length(),
+            capacity: plan.arrays[kind].capacity,
+            transient_capacity: plan.arrays[kind].transient,
+            offset: bytes.map(|it| it.buffer.table_bytes + it.arrays[kind as usize].offset as u64),
+            stride: bytes.map(|it| it.arrays[kind as usize].stride as u64),
+        };
+        HeapInfo {
+            device: self.properties.name.clone(),
+            backend: plan.backend,
+            reason: self.layout.reason.clone(),
+            checked: self.checker.is_some(),
+            push_descriptors: self.tables.can_push(),
+            arrays: plan.kinds().map(array).collect(),
+        }
+    }
+
+    /// Current counts. Their cost does not depend on the capacity.
+    pub fn stats(&self) -> Stats {
+        let array = |kind| {
+            let super::Array { slots, ring, .. } = &self.arrays[kind];
+            let (capacity, counts, transient) =
+                (slots.capacity(), slots.counts(), ring.in_flight());
+            let (live, pending, peak) = (counts.live, counts.pending, counts.peak);
+            ArrayStats { kind, capacity, live, pending, peak, transient }
+        };
+        let buffers = [
+            Some(&self.data.mapped),
+            Some(&self.constants.mapped),
+            self.checker.as_ref().map(|checker| &checker.faults),
+            self.descriptors.buffer().map(|buffer| &buffer.mapped),
+        ];
+        let buffer_bytes: u64 = buffers.into_iter().flatten().map(|it| it.memory_size).sum();
+        Stats {
+            arrays: self.layout.plan.kinds().map(array).collect(),
+            tables: self.tables.count(),
+            constant_bytes: self.constants.ring.in_flight() * self.constants.alignment,
+            device_bytes: buffer_bytes + self.placeholder_bytes,
+            host_bytes: self.arrays.0.iter().map(|it| it.slots.host_bytes() as u64).sum(),
+        }
+    }
+
+    /// Every registered slot, by kind and index.
+    pub fn live_slots(&self) -> Vec<LiveSlot> {
+        let labels = &*self.labels.lock();
+        let of_kind = |kind| {
+            self.arrays[kind].slots.live().map(move |it| LiveSlot {
+                kind,
+                index: it.index,
+                slot_type: type_name(kind, it.view),
+                label: labels.get(&(kind, it.index)).map(ToString::to_string),
+            })
+        };
+        self.layout.plan.kinds().flat_map(of_kind).collect()
+    }
+
+    pub(super) fn report_leaks(&mut self) {
+        if !log::log_enabled!(log::Level::Warn) {
+            return;
+        }
+        let mut leaks = self.live_slots();
+        let samplers = self.samplers.get_mut();
+        leaks.retain(|it| it.kind != DescriptorKind::Sampler || !samplers.owns(it.index));
+        if !leaks.is_empty() {
+            let listed = leaks.iter().take(LEAKS_LISTED).map(|it| format!("\n  {it}"));
+            let more = if leaks.len() > LEAKS_LISTED { "\n  and more" } else { "" };
+            let (count, listed) = (leaks.len(), listed.collect::<String>());
+            log::warn!("the heap was dropped with {count} slots never freed:{listed}{more}");
+        }
+    }
+}
+
+impl fmt::Display for LiveSlot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} ({})", self.kind, self.index, self.slot_type)?;
+        self.label.iter().try_for_each(|label| write!(f, ", '{label}'"))
+    }
+}
+
+impl fmt::Display for HeapInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let yes_no = |on| if on { "yes" } else { "no" };
+        writeln!(f, "device:           {}", self.device)?;
+        writeln!(f, "backend:          {}, because {}", self.backend, self.reason)?;
+        writeln!(f, "checked:          {}", yes_no(self.checked))?;
+        writeln!(f, "push descriptors: {}\n", yes_no(self.push_descriptors))?;
+        write!(f, "binding  array                       offset  stride  capacity  transient")?;
+        for array in &self.arrays {
+            let ArrayInfo { kind, capacity, transient_capacity: transient, .. } = array;
+            let [offset, stride] =
+                [array.offset, array.stride].map(|it| it.map_or("-".into(), |n| n.to_string()));
+            let binding = kind.binding();
+            write!(
+                f,
+                "\n{binding:7}  {kind:22}{offset:>12}{stride:>8}{capacity:10}{transient:11}"
+            )?;
+        }
+        Ok(())
+    }
+}

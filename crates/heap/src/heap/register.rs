@@ -1,0 +1,228 @@
+//! Giving resources slots, and taking them back.
+
+use super::Heap;
+use crate::alloc::{NotLive, Occupant};
+use crate::backend::BATCH;
+use crate::error::{Error, Result};
+use crate::handle::shader_bits;
+use crate::resource::{Describe, Descriptor};
+use crate::slot::SlotType;
+use crate::{DescriptorKind, Handle, HandleRange};
+
+impl Heap {
+    /// Gives a resource a slot. Work submitted after this returns may use the handle.
+    ///
+    /// ```no_run
+    /// # use bindless_heap::{ash::vk, slot, BufferRange, Heap, Result};
+    /// # unsafe fn example(heap: &Heap, view: vk::ImageView, buffer: vk::Buffer) -> Result<()> { unsafe {
+    /// let albedo = heap.register::<slot::Texture2D>(view)?;
+    /// let lights = heap.register::<slot::Buffer>(BufferRange::whole(buffer, 4096))?;
+    /// # Ok(()) } }
+    /// ```
+    ///
+    /// # Safety
+    /// The resource is alive on the heap's device, has the usage that the kind needs, and is of
+    /// the view type `T`. It stays alive until the frame in which it is freed has completed.
+    #[inline]
+    pub unsafe fn register<T: SlotType>(
+        &self,
+        resource: impl Into<T::Resource>,
+    ) -> Result<Handle<T>> {
+        let (array, resource) = (&self.arrays[T::KIND], resource.into());
+        resource.validate(array.rule)?;
+        let Some((index, generation)) = array.slots.allocate(T::VIEW) else {
+            return Err(self.full(T::KIND, 1));
+        };
+        let handle = Handle::new(self.id, index, generation);
+        // SAFETY: the slot is new, and the caller vouches for the resource.
+        unsafe { self.fill::<T, 1>([handle].into_iter(), [resource].into_iter()) }?;
+        Ok(handle)
+    }
+
+    /// As [`register`](Self::register), with a name for fault reports, listings and debuggers.
+    ///
+    /// # Safety
+    /// As for [`register`](Self::register), and no other thread is naming the Vulkan object.
+    pub unsafe fn register_named<T: SlotType>(
+        &self,
+        resource: impl Into<T::Resource>,
+        label: &str,
+    ) -> Result<Handle<T>> {
+        let (resource, objects) = (resource.into(), &self.objects);
+        // SAFETY: passed on to the caller.
+        unsafe {
+            let handle = self.register::<T>(resource)?;
+            match resource.describe() {
+                Descriptor::Image(it) if T::KIND == DescriptorKind::Sampler => {
+                    objects.name(it.sampler, label);
+                }
+                Descriptor::Image(it) => objects.name(it.image_view, label),
+                Descriptor::Buffer(it) | Descriptor::Texel(_, it, _) => {
+                    objects.name(it.buffer, label)
+                }
+                Descriptor::Acceleration(it) => objects.name(it, label),
+            }
+            self.set_label(handle, label).map(|()| handle)
+        }
+    }
+
+    /// Registers many resources at less cost, and appends their handles to `handles`. On an error
+    /// it registers none.
+    ///
+    /// # Safety
+    /// As for [`register`](Self::register).
+    pub unsafe fn register_batch<T: SlotType>(
+        &self,
+        resources: &[impl Into<T::Resource> + Copy],
+        handles: &mut Vec<Handle<T>>,
+    ) -> Result<()> {
+        let (before, count) = (handles.len(), resources.len());
+        let resources = self.validated::<T>(resources)?;
+        handles.reserve(count);
+        let keep = |index, generation| handles.push(Handle::new(self.id, index, generation));
+        if !self.arrays[T::KIND].slots.allocate_many(count, T::VIEW, keep) {
+            return Err(self.full(T::KIND, count));
+        }
+        // SAFETY: the slots are new, and the caller vouches for the resources.
+        unsafe { self.fill::<T, BATCH>(handles[before..].iter().copied(), resources) }
+            .inspect_err(|_| handles.truncate(before))
+    }
+
+    /// Registers resources in consecutive slots, which a shader reaches with `bindlessAt`.
+    ///
+    /// # Safety
+    /// As for [`register`](Self::register).
+    pub unsafe fn register_range<T: SlotType>(
+        &self,
+        resources: &[impl Into<T::Resource> + Copy],
+    ) -> Result<HandleRange<T>> {
+        if resources.is_empty() {
+            return Err(Error::EmptyRange);
+        }
+        let count = u32::try_from(resources.len()).unwrap_or(u32::MAX);
+        let valid = self.validated::<T>(resources)?;
+        let Some((index, generation)) = self.arrays[T::KIND].slots.allocate_run(count, T::VIEW)
+        else {
+            return Err(self.full(T::KIND, resources.len()));
+        };
+        let range = HandleRange { first: Handle::new(self.id, index, generation), count };
+        let handles = (0..count).map(|n| Handle::new(self.id, index + n, generation));
+        // SAFETY: the slots are new, and the caller vouches for the resources.
+        unsafe { self.fill::<T, BATCH>(handles, valid) }.map(|()| range)
+    }
+
+    #[inline(always)]
+    pub(super) fn validated<T: SlotType>(
+        &self,
+        resources: &[impl Into<T::Resource> + Copy],
+    ) -> Result<impl Iterator<Item = T::Resource>> {
+        let (rule, each) = (self.arrays[T::KIND].rule, || resources.iter().map(|it| (*it).into()));
+        for resource in each() {
+            resource.validate(rule)?;
+        }
+        Ok(each())
+    }
+
+    /// Writes newly allocated slots, and gives them back if that fails.
+    ///
+    /// # Safety
+    /// As for [`Self::register`].
+    #[inline(always)]
+    unsafe fn fill<T: SlotType, const N: usize>(
+        &self,
+        handles: impl Iterator<Item = Handle<T>> + Clone,
+        resources: impl Iterator<Item = T::Resource>,
+    ) -> Result<()> {
+        let slots = handles.clone().map(Handle::index).zip(resources.map(Describe::describe));
+        // SAFETY: nobody has the handles yet, and the caller vouches for the resources.
+        if let Err(error) = unsafe { self.descriptors.write::<N>(&self.objects, T::KIND, slots) } {
+            for handle in handles {
+                self.release(T::KIND, handle.index, handle.generation)?;
+            }
+            return Err(error);
+        }
+        if self.checker.is_some() {
+            for handle in handles {
+                self.data.set_slot(T::KIND, T::VIEW, handle.shader().bits(), None);
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends a handle's life. Work of the current frame may still use it; when that frame has
+    /// completed, the slot gets a placeholder and can be reused.
+    ///
+    /// A shared sampler lives until it has been freed once for each time that it was asked for.
+    #[inline]
+    pub fn free<T: SlotType>(&self, handle: Handle<T>) -> Result<()> {
+        self.check_own(handle.heap, "handle")?;
+        match T::KIND {
+            DescriptorKind::Sampler => self.release_sampler(handle.index, handle.generation),
+            kind => self.release(kind, handle.index, handle.generation),
+        }
+    }
+
+    /// Frees every handle of a range. If one was freed before, it frees none.
+    pub fn free_range<T: SlotType>(&self, range: HandleRange<T>) -> Result<()> {
+        range.iter().try_for_each(|handle| self.check(handle))?;
+        range.iter().try_for_each(|handle| self.free(handle))
+    }
+
+    /// Succeeds if the handle is live, and otherwise says why it is not.
+    pub fn check<T: SlotType>(&self, handle: Handle<T>) -> Result<()> {
+        self.check_own(handle.heap, "handle")?;
+        let live = self.arrays[T::KIND].slots.check(handle.index, handle.generation);
+        live.map_err(|why| not_live(why, T::KIND, handle.index))
+    }
+
+    /// Names a slot in fault reports and listings.
+    pub fn set_label<T: SlotType>(&self, handle: Handle<T>, label: &str) -> Result<()> {
+        self.check_own(handle.heap, "handle")?;
+        // Held across the marking, so that a racing `free` finds the label that it was told of.
+        let mut labels = self.labels.lock();
+        let marked = self.arrays[T::KIND].slots.mark_labelled(handle.index, handle.generation);
+        marked.map_err(|why| not_live(why, T::KIND, handle.index))?;
+        labels.insert((T::KIND, handle.index), label.into());
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn release(&self, kind: DescriptorKind, index: u32, generation: u64) -> Result<()> {
+        let slots = &self.arrays[kind].slots;
+        let occupant = slots.retire(index, generation).map_err(|why| not_live(why, kind, index))?;
+        let frame = self.frame();
+        if occupant.labelled || self.checker.is_some() {
+            self.note_freed(kind, occupant, frame);
+        }
+        slots.defer(index, frame);
+        Ok(())
+    }
+
+    fn note_freed(&self, kind: DescriptorKind, occupant: Occupant, frame: u64) {
+        let Occupant { index, generation, view, labelled } = occupant;
+        let label = labelled.then(|| self.labels.lock().remove(&(kind, index))).flatten();
+        if let Some(checker) = &self.checker {
+            let bits = shader_bits(index, generation);
+            checker.remember_freed(kind, bits, label, frame);
+            self.data.set_slot(kind, view, bits, Some(frame));
+        }
+    }
+
+    #[cold]
+    pub(super) fn full(&self, kind: DescriptorKind, requested: usize) -> Error {
+        if self.layout.plan.arrays[kind].length() == 0 {
+            return Error::KindDisabled { kind };
+        }
+        let slots = &self.arrays[kind].slots;
+        let (capacity, counts) = (slots.capacity(), slots.counts());
+        Error::Full { kind, requested, capacity, live: counts.live, pending: counts.pending }
+    }
+}
+
+#[cold]
+fn not_live(why: NotLive, kind: DescriptorKind, index: u32) -> Error {
+    match why {
+        NotLive::Freed => Error::AlreadyFreed { kind, index },
+        NotLive::Reused => Error::StaleHandle { kind, index },
+    }
+}

@@ -1,0 +1,110 @@
+//! Descriptors and constants that last for one frame.
+
+use ash::vk;
+use bytemuck::Pod;
+
+use super::Heap;
+use crate::alloc::Ring;
+use crate::backend::BATCH;
+use crate::device::Properties;
+use crate::error::{Error, Result};
+use crate::handle::shader_bits;
+use crate::memory::{Mapped, MemoryUse};
+use crate::objects::Objects;
+use crate::resource::Describe;
+use crate::slot::SlotType;
+use crate::{BufferRange, DescriptorKind, ShaderHandle};
+
+pub(super) struct Constants {
+    pub(super) mapped: Mapped,
+    /// Counts in units of `alignment`.
+    pub(super) ring: Ring,
+    pub(super) alignment: u32,
+}
+
+impl Constants {
+    pub(super) fn new(objects: &Objects, properties: &Properties, bytes: u32) -> Result<Self> {
+        let limits = &properties.limits;
+        let uniform = limits.min_uniform_buffer_offset_alignment;
+        let alignment = uniform.max(limits.min_storage_buffer_offset_alignment).max(16) as u32;
+        let units = bytes.div_ceil(alignment).min(u32::MAX / alignment);
+        let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
+        let size = u64::from(units.max(1) * alignment);
+        let mapped = Mapped::new(objects, "constants", size, usage, MemoryUse::UPLOAD, 1)?;
+        Ok(Self { mapped, ring: Ring::new(units), alignment })
+    }
+}
+
+impl Heap {
+    /// Writes resources to consecutive slots that last for the current frame, and returns the
+    /// first. They are never freed. A shader reaches the others with `bindlessAt`.
+    ///
+    /// # Safety
+    /// As for [`register`](Self::register); the resources live until the current frame completes.
+    #[inline]
+    pub unsafe fn transient<T: SlotType>(
+        &self,
+        resources: &[impl Into<T::Resource> + Copy],
+    ) -> Result<ShaderHandle<T>> {
+        let (array, count) = (&self.arrays[T::KIND], resources.len());
+        if count == 0 {
+            return Err(Error::EmptyRange);
+        }
+        let descriptors = self.validated::<T>(resources)?.map(Describe::describe);
+        let Some(start) = array.ring.take(count) else {
+            return Err(self.transient_full(T::KIND, count));
+        };
+        let index = array.ring_start + start.offset();
+        let slots = (index..).zip(descriptors);
+        // SAFETY: the ring gave us these slots, and the caller vouches for the resources.
+        unsafe {
+            match count {
+                1 => self.descriptors.write::<1>(&self.objects, T::KIND, slots),
+                _ => self.descriptors.write::<BATCH>(&self.objects, T::KIND, slots),
+            }?;
+        }
+        let first = shader_bits(index, u64::from(start.lap()) + 1);
+        if self.checker.is_some() {
+            for bits in (0..count as u32).map(|n| first + n) {
+                self.data.set_slot(T::KIND, T::VIEW, bits, Some(self.frame()));
+            }
+        }
+        Ok(ShaderHandle::from_bits(first))
+    }
+
+    #[cold]
+    fn transient_full(&self, kind: DescriptorKind, requested: usize) -> Error {
+        let ring = &self.arrays[kind].ring;
+        let (capacity, in_flight) = (ring.capacity(), ring.in_flight());
+        match self.layout.plan.arrays[kind].length() {
+            0 => Error::KindDisabled { kind },
+            _ => Error::TransientFull { kind, requested, capacity, in_flight },
+        }
+    }
+
+    /// Copies values into the heap's buffer of constants, where they last for the current frame.
+    /// Returns their offset, which is a valid dynamic offset.
+    ///
+    /// Like any recording for a frame, this must not overlap the call that ends that frame.
+    pub fn constants<T: Pod>(&self, values: &[T]) -> Result<u32> {
+        let Constants { mapped, ring, alignment } = &self.constants;
+        let bytes: &[u8] = bytemuck::cast_slice(values);
+        let Some(start) = ring.take(bytes.len().div_ceil(*alignment as usize).max(1)) else {
+            let (capacity, in_flight) = (ring.capacity() * alignment, ring.in_flight() * alignment);
+            return Err(Error::ConstantsFull { requested: bytes.len(), capacity, in_flight });
+        };
+        let offset = start.offset() * alignment;
+        // SAFETY: the bytes are ours until the frame is reported complete. That report is unsafe,
+        // and promises that the frame's recording is over.
+        unsafe { mapped.write(offset as usize, bytes) };
+        Ok(offset)
+    }
+
+    /// The buffer behind [`constants`](Self::constants), usable as a uniform or storage buffer.
+    ///
+    /// Write `slice(0, size)` of it to a dynamic binding once, or give `slice(offset, size)` to
+    /// [`transient`](Self::transient) or [`push_table`](Self::push_table).
+    pub fn constants_buffer(&self) -> BufferRange {
+        BufferRange::whole(self.constants.mapped.buffer, self.constants.mapped.size)
+    }
+}

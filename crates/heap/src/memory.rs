@@ -1,0 +1,183 @@
+//! The heap's few memory allocations.
+
+use std::ops::Range;
+use std::ptr::NonNull;
+
+use ash::vk::{self, MemoryPropertyFlags as Flags};
+
+use crate::error::{Error, Result, failed};
+use crate::objects::Objects;
+
+/// Flags that memory must have, and flags that it should have, most important first.
+#[derive(Clone, Copy)]
+pub(crate) struct MemoryUse(Flags, &'static [Flags]);
+
+impl MemoryUse {
+    pub(crate) const GPU: Self = Self(Flags::empty(), &[Flags::DEVICE_LOCAL]);
+    /// Some drivers allow descriptor buffers only in special types, so coherence is not demanded.
+    pub(crate) const DESCRIPTORS: Self =
+        Self(Flags::HOST_VISIBLE, &[Flags::HOST_COHERENT, Flags::DEVICE_LOCAL]);
+    pub(crate) const UPLOAD: Self = Self(COHERENT, &[Flags::DEVICE_LOCAL]);
+    pub(crate) const READ_BACK: Self = Self(COHERENT, &[Flags::HOST_CACHED]);
+}
+
+const COHERENT: Flags =
+    Flags::from_raw(Flags::HOST_VISIBLE.as_raw() | Flags::HOST_COHERENT.as_raw());
+
+/// Tries each suitable type, best first: the best is often a small window of video memory.
+pub(crate) fn allocate(
+    objects: &Objects,
+    what: &'static str,
+    needs: vk::MemoryRequirements,
+    MemoryUse(required, preferred): MemoryUse,
+    flags: vk::MemoryAllocateFlags,
+) -> Result<(vk::DeviceMemory, Flags)> {
+    let special = Flags::PROTECTED | Flags::DEVICE_COHERENT_AMD | Flags::LAZILY_ALLOCATED;
+    let mut types: Vec<(u32, Flags)> = (0..)
+        .zip(objects.memory.memory_types_as_slice().iter().map(|ty| ty.property_flags))
+        .filter(|(index, _)| needs.memory_type_bits >> index & 1 != 0)
+        .filter(|(_, has)| has.contains(required) && !has.intersects(special))
+        .collect();
+    types.sort_by_key(|(_, has)| preferred.iter().map(|it| !has.contains(*it)).collect::<Vec<_>>());
+
+    let mut error = Error::NoMemoryType { what };
+    for (index, has) in types {
+        let mut flags = vk::MemoryAllocateFlagsInfo::default().flags(flags);
+        let info = vk::MemoryAllocateInfo::default()
+            .allocation_size(needs.size)
+            .memory_type_index(index)
+            .push_next(&mut flags);
+        // SAFETY: the device is alive, and the type is one of its own.
+        let memory = unsafe { objects.device.allocate_memory(&info, None) };
+        match objects.own("vkAllocateMemory", what, memory) {
+            Ok(memory) => return Ok((memory, has)),
+            Err(failure) => error = failure,
+        }
+        if memory != Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY) {
+            break;
+        }
+    }
+    Err(error)
+}
+
+/// A buffer that stays mapped while its [`Objects`] lives.
+pub(crate) struct Mapped {
+    pub(crate) buffer: vk::Buffer,
+    pub(crate) usage: vk::BufferUsageFlags,
+    pub(crate) size: u64,
+    /// The address of byte 0, which lies `padding` into the buffer.
+    pub(crate) address: u64,
+    padding: u64,
+    memory: vk::DeviceMemory,
+    pub(crate) memory_size: u64,
+    coherent: bool,
+    start: NonNull<u8>,
+}
+
+// SAFETY: a mapping may be used from any thread. Whoever takes a pointer into it answers for races.
+unsafe impl Send for Mapped {}
+// SAFETY: as above.
+unsafe impl Sync for Mapped {}
+
+impl Mapped {
+    /// Memory requirements promise nothing about the address, so a buffer is padded to reach
+    /// `address_alignment`. With 1, offsets in the mapping are offsets in the buffer.
+    pub(crate) fn new(
+        objects: &Objects,
+        what: &'static str,
+        size: u64,
+        usage: vk::BufferUsageFlags,
+        memory_use: MemoryUse,
+        address_alignment: u64,
+    ) -> Result<Self> {
+        let device = &objects.device;
+        let usage = usage | vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS;
+        let info = vk::BufferCreateInfo::default()
+            .size(size + address_alignment - 1)
+            .usage(usage)
+            .sharing_mode(objects.sharing())
+            .queue_family_indices(&objects.families);
+        // SAFETY: each call gets valid infos and objects made just before it on this device, and
+        // the padding stays within the mapping.
+        unsafe {
+            let buffer = objects.own("vkCreateBuffer", what, device.create_buffer(&info, None))?;
+            let needs = device.get_buffer_memory_requirements(buffer);
+            let flags = vk::MemoryAllocateFlags::DEVICE_ADDRESS;
+            let (memory, has) = allocate(objects, what, needs, memory_use, flags)?;
+            device.bind_buffer_memory(buffer, memory, 0).map_err(failed("vkBindBufferMemory"))?;
+            let mapping = device
+                .map_memory(memory, 0, vk::WHOLE_SIZE, vk::MemoryMapFlags::empty())
+                .and_then(|it| NonNull::new(it).ok_or(vk::Result::ERROR_MEMORY_MAP_FAILED))
+                .map_err(failed("vkMapMemory"))?;
+            let base = buffer_address(device, buffer);
+            let address = base.next_multiple_of(address_alignment);
+            Ok(Self {
+                buffer,
+                usage,
+                size,
+                address,
+                padding: address - base,
+                memory,
+                memory_size: needs.size,
+                coherent: has.contains(Flags::HOST_COHERENT),
+                start: mapping.cast::<u8>().add((address - base) as usize),
+            })
+        }
+    }
+
+    /// A pointer to `length` bytes. The range check guards against faults in the heap itself.
+    #[inline]
+    pub(crate) fn at(&self, offset: usize, length: usize) -> *mut u8 {
+        assert!(offset + length <= self.size as usize, "write outside the heap's own buffer");
+        self.start.as_ptr().wrapping_add(offset)
+    }
+
+    /// # Safety
+    /// No other thread is using these bytes.
+    #[inline]
+    pub(crate) unsafe fn write(&self, offset: usize, bytes: &[u8]) {
+        // SAFETY: `at` checked the range, and the caller rules out races.
+        unsafe {
+            self.at(offset, bytes.len()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
+        }
+    }
+
+    pub(crate) fn zeroed(self) -> Self {
+        let size = self.size as usize;
+        // SAFETY: `at` checked the range, and owning `self` rules out other users.
+        unsafe { self.at(0, size).write_bytes(0, size) };
+        self
+    }
+
+    #[inline]
+    pub(crate) fn is_coherent(&self) -> bool {
+        self.coherent
+    }
+
+    /// Makes written bytes visible to the device.
+    #[inline]
+    pub(crate) fn flush(&self, objects: &Objects, bytes: Range<usize>) -> Result<()> {
+        if self.coherent || bytes.is_empty() { Ok(()) } else { self.flush_atoms(objects, bytes) }
+    }
+
+    #[cold]
+    fn flush_atoms(&self, objects: &Objects, bytes: Range<usize>) -> Result<()> {
+        let atom = objects.flush_atom;
+        let start = (self.padding + bytes.start as u64) / atom * atom;
+        let end = (self.padding + bytes.end as u64).next_multiple_of(atom).min(self.memory_size);
+        let range =
+            vk::MappedMemoryRange::default().memory(self.memory).offset(start).size(end - start);
+        // SAFETY: the memory is mapped, and the range is whole atoms or reaches the end.
+        unsafe { objects.device.flush_mapped_memory_ranges(&[range]) }
+            .map_err(failed("vkFlushMappedMemoryRanges"))
+    }
+}
+
+/// # Safety
+/// `buffer` is alive, bound, and has `SHADER_DEVICE_ADDRESS` usage.
+#[inline]
+pub(crate) unsafe fn buffer_address(device: &ash::Device, buffer: vk::Buffer) -> u64 {
+    let info = vk::BufferDeviceAddressInfo::default().buffer(buffer);
+    // SAFETY: the caller vouches for the buffer.
+    unsafe { device.get_buffer_device_address(&info) }
+}

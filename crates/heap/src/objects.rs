@@ -1,0 +1,112 @@
+//! The borrowed device, and the objects that the heap makes on it.
+
+use std::ffi::CString;
+
+use ash::vk::{self, Handle};
+use parking_lot::Mutex;
+
+use crate::error::{Result, failed};
+
+pub(crate) struct Objects {
+    pub(crate) device: ash::Device,
+    pub(crate) memory: vk::PhysicalDeviceMemoryProperties,
+    pub(crate) flush_atom: u64,
+    /// Every family that can run shaders. The heap's objects are shared by them all, so that no
+    /// engine has to transfer them between queues.
+    pub(crate) families: Vec<u32>,
+    debug: Option<ash::ext::debug_utils::Device>,
+    owned: Mutex<Vec<(vk::ObjectType, u64)>>,
+}
+
+impl Objects {
+    /// # Safety
+    /// `device` was made from `physical` and `instance`, and outlives the result.
+    pub(crate) unsafe fn new(
+        instance: &ash::Instance,
+        physical: vk::PhysicalDevice,
+        device: &ash::Device,
+        flush_atom: u64,
+        debug_utils: bool,
+    ) -> Self {
+        // SAFETY: the caller vouches for the handles.
+        let (memory, families) = unsafe {
+            (
+                instance.get_physical_device_memory_properties(physical),
+                instance.get_physical_device_queue_family_properties(physical),
+            )
+        };
+        let shaders = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+        let families = (0..).zip(families).filter(|(_, it)| it.queue_flags.intersects(shaders));
+        Self {
+            device: device.clone(),
+            memory,
+            flush_atom: flush_atom.max(1),
+            families: families.map(|(index, _)| index).collect(),
+            debug: debug_utils.then(|| ash::ext::debug_utils::Device::new(instance, device)),
+            owned: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn sharing(&self) -> vk::SharingMode {
+        match self.families.len() {
+            0 | 1 => vk::SharingMode::EXCLUSIVE,
+            _ => vk::SharingMode::CONCURRENT,
+        }
+    }
+
+    /// Names a new object and keeps it until the heap drops, which also undoes a failed creation.
+    pub(crate) fn own<T: Handle + Copy>(
+        &self,
+        call: &'static str,
+        name: &str,
+        created: ash::prelude::VkResult<T>,
+    ) -> Result<T> {
+        let object = created.map_err(failed(call))?;
+        self.owned.lock().push((T::TYPE, object.as_raw()));
+        // SAFETY: the object is new, so no other thread has it.
+        unsafe { self.name(object, &format!("bindless {name}")) };
+        Ok(object)
+    }
+
+    /// # Safety
+    /// `object` is alive on this device, and no other thread is naming it.
+    pub(crate) unsafe fn name(&self, object: impl Handle, name: &str) {
+        let Some(debug) = &self.debug else { return };
+        let name = CString::new(name.replace('\0', " ")).unwrap_or_default();
+        let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object);
+        // SAFETY: the caller vouches for the object.
+        if let Err(result) = unsafe { debug.set_debug_utils_object_name(&info.object_name(&name)) }
+        {
+            log::debug!("could not name {name:?}: {result:?}");
+        }
+    }
+}
+
+impl Drop for Objects {
+    fn drop(&mut self) {
+        use vk::ObjectType as Type;
+        let device = &self.device;
+        for (ty, raw) in self.owned.get_mut().drain(..).rev() {
+            // SAFETY: we made the object, and `Heap::new` requires the GPU to be done by now.
+            unsafe {
+                match ty {
+                    Type::BUFFER => device.destroy_buffer(Handle::from_raw(raw), None),
+                    Type::IMAGE => device.destroy_image(Handle::from_raw(raw), None),
+                    Type::IMAGE_VIEW => device.destroy_image_view(Handle::from_raw(raw), None),
+                    Type::SAMPLER => device.destroy_sampler(Handle::from_raw(raw), None),
+                    Type::DEVICE_MEMORY => device.free_memory(Handle::from_raw(raw), None),
+                    Type::DESCRIPTOR_POOL => {
+                        device.destroy_descriptor_pool(Handle::from_raw(raw), None);
+                    }
+                    Type::DESCRIPTOR_SET_LAYOUT => {
+                        device.destroy_descriptor_set_layout(Handle::from_raw(raw), None);
+                    }
+                    Type::PIPELINE_LAYOUT => {
+                        device.destroy_pipeline_layout(Handle::from_raw(raw), None);
+                    }
+                    _ => debug_assert!(false, "the heap makes no {ty:?}"),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! What unwritten and freed slots hold: a valid resource of every view type.
+
+use ash::vk::{self, Format, ImageViewType as View};
+
+use crate::error::{Result, failed};
+use crate::kind::{DescriptorKind, PerKind};
+use crate::memory::{self, Mapped, MemoryUse};
+use crate::objects::Objects;
+use crate::resource::{Describe, Descriptor};
+use crate::slot::sealed::Sealed;
+use crate::{BufferRange, ImageRef, SamplerDesc, slot};
+
+/// Room for one large struct. Uniform buffers get a second such range, which nothing can write.
+const BUFFER_BYTES: u64 = 65_536;
+
+struct Spec {
+    kind: DescriptorKind,
+    format: Format,
+    views: &'static [(u8, View)],
+}
+
+const fn sampled(format: Format, views: &'static [(u8, View)]) -> Spec {
+    Spec { kind: DescriptorKind::SampledImage, format, views }
+}
+
+const fn storage(format: Format, views: &'static [(u8, View)]) -> Spec {
+    Spec { kind: DescriptorKind::StorageImage, format, views }
+}
+
+/// Every device must support these formats for these uses.
+const IMAGES: [Spec; 10] = [
+    sampled(
+        Format::R8G8B8A8_UNORM,
+        &[
+            (slot::Texture2D::VIEW, View::TYPE_2D),
+            (slot::Texture2DArray::VIEW, View::TYPE_2D_ARRAY),
+            (slot::TextureCube::VIEW, View::CUBE),
+            (slot::TextureCubeArray::VIEW, View::CUBE_ARRAY),
+        ],
+    ),
+    sampled(Format::R8G8B8A8_UNORM, &[(slot::Texture3D::VIEW, View::TYPE_3D)]),
+    sampled(Format::R8G8B8A8_UINT, &[(slot::UTexture2D::VIEW, View::TYPE_2D)]),
+    sampled(Format::R8G8B8A8_SINT, &[(slot::ITexture2D::VIEW, View::TYPE_2D)]),
+    sampled(
+        Format::D16_UNORM,
+        &[
+            (slot::DepthTexture2D::VIEW, View::TYPE_2D),
+            (slot::DepthTexture2DArray::VIEW, View::TYPE_2D_ARRAY),
+            (slot::DepthTextureCube::VIEW, View::CUBE),
+        ],
+    ),
+    storage(
+        Format::R8G8B8A8_UNORM,
+        &[(slot::Image2D::VIEW, View::TYPE_2D), (slot::Image2DArray::VIEW, View::TYPE_2D_ARRAY)],
+    ),
+    storage(Format::R8G8B8A8_UNORM, &[(slot::Image3D::VIEW, View::TYPE_3D)]),
+    storage(Format::R32_UINT, &[(slot::UImage2D::VIEW, View::TYPE_2D)]),
+    storage(Format::R32_UINT, &[(slot::UImage3D::VIEW, View::TYPE_3D)]),
+    storage(Format::R32_SINT, &[(slot::IImage2D::VIEW, View::TYPE_2D)]),
+];
+
+/// Each combined type, with its texture and its sampler.
+const COMBINED: [(u8, u8, u8); 5] = [
+    (slot::Combined2D::VIEW, slot::Texture2D::VIEW, slot::Sampler::VIEW),
+    (slot::Combined2DArray::VIEW, slot::Texture2DArray::VIEW, slot::Sampler::VIEW),
+    (slot::CombinedCube::VIEW, slot::TextureCube::VIEW, slot::Sampler::VIEW),
+    (slot::Combined3D::VIEW, slot::Texture3D::VIEW, slot::Sampler::VIEW),
+    (slot::Combined2DShadow::VIEW, slot::DepthTexture2D::VIEW, slot::ShadowSampler::VIEW),
+];
+
+impl Spec {
+    fn has(&self, view: View) -> bool {
+        self.views.iter().any(|it| it.1 == view)
+    }
+
+    fn layout(&self) -> vk::ImageLayout {
+        match self.kind {
+            DescriptorKind::StorageImage => vk::ImageLayout::GENERAL,
+            _ => vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+        }
+    }
+
+    fn all(&self) -> vk::ImageSubresourceRange {
+        let aspect = match self.format {
+            Format::D16_UNORM => vk::ImageAspectFlags::DEPTH,
+            _ => vk::ImageAspectFlags::COLOR,
+        };
+        let layers = if self.has(View::CUBE) { 6 } else { 1 };
+        vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(1).layer_count(layers)
+    }
+
+    fn create(&self, objects: &Objects) -> Result<vk::Image> {
+        let usage = match self.kind {
+            DescriptorKind::StorageImage => vk::ImageUsageFlags::STORAGE,
+            _ => vk::ImageUsageFlags::SAMPLED,
+        };
+        let mut info = vk::ImageCreateInfo::default()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(self.format)
+            .extent(vk::Extent3D { width: 1, height: 1, depth: 1 })
+            .mip_levels(1)
+            .array_layers(self.all().layer_count)
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .usage(usage | vk::ImageUsageFlags::TRANSFER_DST)
+            .sharing_mode(objects.sharing())
+            .queue_family_indices(&objects.families);
+        if self.has(View::CUBE) {
+            info.flags = vk::ImageCreateFlags::CUBE_COMPATIBLE;
+        }
+        if self.has(View::TYPE_3D) {
+            info.image_type = vk::ImageType::TYPE_3D;
+        }
+        // SAFETY: the info is valid on every device.
+        let image = unsafe { objects.device.create_image(&info, None) };
+        objects.own("vkCreateImage", "placeholder", image)
+    }
+
+    fn view(&self, objects: &Objects, image: vk::Image, ty: View) -> Result<ImageRef> {
+        let range = if ty == View::TYPE_2D { self.all().layer_count(1) } else { self.all() };
+        let info = vk::ImageViewCreateInfo::default()
+            .image(image)
+            .view_type(ty)
+            .format(self.format)
+            .subresource_range(range);
+        // SAFETY: the image is bound, and was made for this view.
+        let view = unsafe { objects.device.create_image_view(&info, None) };
+        Ok(ImageRef::new(objects.own("vkCreateImageView", "placeholder", view)?, self.layout()))
+    }
+}
+
+pub(crate) struct Placeholders {
+    /// By view type. Room that no type uses yet repeats the first.
+    pub(crate) descriptors: PerKind<Vec<Descriptor>>,
+    pub(crate) device_bytes: u64,
+    images: Vec<vk::Image>,
+}
+
+impl Placeholders {
+    pub(crate) fn new(objects: &Objects, max_uniform_range: u32) -> Result<Self> {
+        use DescriptorKind as Kind;
+        let images = IMAGES.iter().map(|spec| spec.create(objects)).collect::<Result<Vec<_>>>()?;
+        let image_bytes = bind_memory(objects, &images)?;
+        let mut views = PerKind::<Vec<(u8, ImageRef)>>::default();
+        for (spec, image) in IMAGES.iter().zip(&images) {
+            for &(view, ty) in spec.views {
+                views[spec.kind].push((view, spec.view(objects, *image, ty)?));
+            }
+        }
+        let view = |kind, wanted| {
+            let views: &[(u8, ImageRef)] = &views[kind];
+            views.iter().find(|it| it.0 == wanted).unwrap_or(&views[0]).1
+        };
+
+        // Nearest filtering is the only kind that every format allows.
+        let sampler = |compare| {
+            let info = SamplerDesc::nearest().create_info(compare, None);
+            // SAFETY: these settings are valid on every device.
+            let sampler = unsafe { objects.device.create_sampler(&info, None) };
+            objects.own("vkCreateSampler", "placeholder", sampler)
+        };
+        let samplers = [sampler(None)?, sampler(Some(vk::CompareOp::ALWAYS))?];
+
+        let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::UNIFORM_BUFFER;
+        let zeros =
+            Mapped::new(objects, "placeholder", 2 * BUFFER_BYTES, usage, MemoryUse::UPLOAD, 1)?;
+        let zeros = zeros.zeroed();
+        let buffer = BufferRange::whole(zeros.buffer, zeros.size);
+        let uniform_bytes = BUFFER_BYTES.min(max_uniform_range.into());
+
+        let placeholder = |kind, ty: u8| match kind {
+            Kind::Sampler => samplers[usize::from(ty)].describe(),
+            Kind::SampledImage | Kind::StorageImage => view(kind, ty).describe(),
+            Kind::StorageBuffer => buffer.slice(0, BUFFER_BYTES).describe(),
+            Kind::UniformBuffer => buffer.slice(BUFFER_BYTES, uniform_bytes).describe(),
+            Kind::CombinedImage => {
+                let &(_, texture, sampler) =
+                    COMBINED.iter().find(|it| it.0 == ty).unwrap_or(&COMBINED[0]);
+                view(Kind::SampledImage, texture).descriptor(samplers[usize::from(sampler)])
+            }
+            Kind::AccelerationStructure => vk::AccelerationStructureKHR::null().describe(),
+        };
+        let descriptors = PerKind::from_fn(|kind| {
+            (0..kind.reserved() as u8).map(|ty| placeholder(kind, ty)).collect()
+        });
+        Ok(Self { descriptors, device_bytes: image_bytes + zeros.memory_size, images })
+    }
+
+    /// Paints colours magenta, integers 0 and depth 1.
+    ///
+    /// # Safety
+    /// `cmd` is recording, outside a render pass, for a graphics queue.
+    pub(crate) unsafe fn record_clears(&self, device: &ash::Device, cmd: vk::CommandBuffer) {
+        use vk::{AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
+        let each = || IMAGES.iter().zip(self.images.iter().copied());
+        let barrier = |(spec, image): (&Spec, vk::Image)| {
+            vk::ImageMemoryBarrier::default()
+                .image(image)
+                .subresource_range(spec.all())
+                .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+                .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+        };
+        let cleared = Layout::TRANSFER_DST_OPTIMAL;
+        let before: Vec<_> = each()
+            .map(|it| barrier(it).new_layout(cleared).dst_access_mask(Access::TRANSFER_WRITE))
+            .collect();
+        let after: Vec<_> = each()
+            .map(|it| {
+                barrier(it)
+                    .old_layout(cleared)
+                    .new_layout(it.0.layout())
+                    .src_access_mask(Access::TRANSFER_WRITE)
+                    .dst_access_mask(Access::SHADER_READ | Access::SHADER_WRITE)
+            })
+            .collect();
+        let none = vk::DependencyFlags::empty();
+        // SAFETY: the caller vouches for `cmd`, and the images are ours and unused.
+        unsafe {
+            let (first, clear, all) = (Stage::TOP_OF_PIPE, Stage::TRANSFER, Stage::ALL_COMMANDS);
+            device.cmd_pipeline_barrier(cmd, first, clear, none, &[], &[], &before);
+            for (spec, image) in each() {
+                let color = match spec.format {
+                    Format::D16_UNORM => {
+                        let far = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
+                        let all = [spec.all()];
+                        device.cmd_clear_depth_stencil_image(cmd, image, cleared, &far, &all);
+                        continue;
+                    }
+                    Format::R8G8B8A8_UNORM => vk::ClearColorValue { float32: [1.0, 0.0, 1.0, 1.0] },
+                    _ => vk::ClearColorValue { uint32: [0; 4] },
+                };
+                device.cmd_clear_color_image(cmd, image, cleared, &color, &[spec.all()]);
+            }
+            device.cmd_pipeline_barrier(cmd, clear, all, none, &[], &[], &after);
+        }
+    }
+}
+
+/// One allocation for all the images that accept the same memory types. Returns the bytes taken.
+fn bind_memory(objects: &Objects, images: &[vk::Image]) -> Result<u64> {
+    let device = &objects.device;
+    // SAFETY: the images are alive.
+    let needs =
+        |image: &vk::Image| (*image, unsafe { device.get_image_memory_requirements(*image) });
+    let mut images: Vec<_> = images.iter().map(needs).collect();
+    images.sort_by_key(|(_, needs)| needs.memory_type_bits);
+    let mut total = 0;
+    for group in images.chunk_by(|a, b| a.1.memory_type_bits == b.1.memory_type_bits) {
+        let (mut offsets, mut size) = (Vec::new(), 0u64);
+        for (_, needs) in group {
+            size = size.next_multiple_of(needs.alignment.max(1));
+            offsets.push(size);
+            size += needs.size;
+        }
+        let (needs, flags) = (group[0].1.size(size), vk::MemoryAllocateFlags::empty());
+        let (memory, _) = memory::allocate(objects, "placeholder", needs, MemoryUse::GPU, flags)?;
+        for ((image, _), offset) in group.iter().zip(offsets) {
+            // SAFETY: the memory has the type, alignment and room that the image asked for.
+            unsafe { device.bind_image_memory(*image, memory, offset) }
+                .map_err(failed("vkBindImageMemory"))?;
+        }
+        total += size;
+    }
+    Ok(total)
+}

@@ -1,0 +1,167 @@
+//! Where each descriptor's bytes go in a descriptor buffer.
+
+use std::ops::Range;
+
+use ash::vk::{self, DescriptorType as Type};
+
+use crate::Refusal;
+
+type BufferProperties = vk::PhysicalDeviceDescriptorBufferPropertiesEXT<'static>;
+
+const DEFAULT_TABLE_DESCRIPTORS: u64 = 32_768;
+
+/// Descriptor sizes on one device.
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    device: BufferProperties,
+    robust: bool,
+}
+
+impl Sizes {
+    pub(crate) fn new(device: &BufferProperties, robust: bool) -> Self {
+        Self { device: *device, robust }
+    }
+
+    pub(crate) fn of(&self, ty: Type) -> usize {
+        let it = &self.device;
+        match (ty, self.robust) {
+            (Type::SAMPLER, _) => it.sampler_descriptor_size,
+            (Type::COMBINED_IMAGE_SAMPLER, _) => it.combined_image_sampler_descriptor_size,
+            (Type::SAMPLED_IMAGE, _) => it.sampled_image_descriptor_size,
+            (Type::STORAGE_IMAGE, _) => it.storage_image_descriptor_size,
+            (Type::INPUT_ATTACHMENT, _) => it.input_attachment_descriptor_size,
+            (Type::ACCELERATION_STRUCTURE_KHR, _) => it.acceleration_structure_descriptor_size,
+            (Type::UNIFORM_BUFFER, false) => it.uniform_buffer_descriptor_size,
+            (Type::UNIFORM_BUFFER, true) => it.robust_uniform_buffer_descriptor_size,
+            (Type::STORAGE_BUFFER, false) => it.storage_buffer_descriptor_size,
+            (Type::STORAGE_BUFFER, true) => it.robust_storage_buffer_descriptor_size,
+            (Type::UNIFORM_TEXEL_BUFFER, false) => it.uniform_texel_buffer_descriptor_size,
+            (Type::UNIFORM_TEXEL_BUFFER, true) => it.robust_uniform_texel_buffer_descriptor_size,
+            (Type::STORAGE_TEXEL_BUFFER, false) => it.storage_texel_buffer_descriptor_size,
+            (Type::STORAGE_TEXEL_BUFFER, true) => it.robust_storage_texel_buffer_descriptor_size,
+            // An inline uniform block is counted in bytes.
+            _ => 1,
+        }
+    }
+
+    /// The layout of `count` descriptors at the offset that the driver chose.
+    pub(crate) fn array(&self, ty: Type, offset: u64, count: u32) -> ArrayLayout {
+        let (offset, count, size) = (offset as usize, count as usize, self.of(ty));
+        let whole = ArrayLayout { ty, offset, count, size, stride: size, sampler_stride: 0 };
+        let single_array = self.device.combined_image_sampler_descriptor_single_array != 0;
+        if ty != Type::COMBINED_IMAGE_SAMPLER || single_array {
+            return whole;
+        }
+        let (stride, sampler_stride) = (self.of(Type::SAMPLED_IMAGE), self.of(Type::SAMPLER));
+        ArrayLayout { stride, sampler_stride, ..whole }
+    }
+}
+
+/// One binding's bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ArrayLayout {
+    pub(crate) ty: Type,
+    pub(crate) offset: usize,
+    pub(crate) count: usize,
+    /// What `vkGetDescriptorEXT` must be told.
+    pub(crate) size: usize,
+    pub(crate) stride: usize,
+    /// Non-zero where combined descriptors are stored as all the images, then all the samplers.
+    pub(crate) sampler_stride: usize,
+}
+
+impl ArrayLayout {
+    #[inline]
+    pub(crate) fn element(&self, index: u32) -> usize {
+        self.offset + index as usize * self.stride
+    }
+
+    #[inline]
+    fn sampler(&self, index: u32) -> usize {
+        self.offset + self.count * self.stride + index as usize * self.sampler_stride
+    }
+
+    /// Passes each part of an encoded descriptor to `write`, with its offset.
+    #[inline]
+    pub(crate) fn place(&self, index: u32, bytes: &[u8], mut write: impl FnMut(usize, &[u8])) {
+        let (first, rest) = bytes.split_at(self.stride);
+        write(self.element(index), first);
+        if self.sampler_stride != 0 {
+            write(self.sampler(index), &rest[..self.sampler_stride]);
+        }
+    }
+
+    /// The bytes of these elements. The second range is empty unless samplers lie apart.
+    pub(crate) fn spans(&self, Range { start, end }: Range<u32>) -> [Range<usize>; 2] {
+        [self.element(start)..self.element(end), self.sampler(start)..self.sampler(end)]
+    }
+
+    pub(crate) fn end(&self) -> usize {
+        self.offset + self.count * (self.stride + self.sampler_stride)
+    }
+}
+
+/// The buffer has both usages, so it is charged in full to every address space.
+pub(super) fn size_limit(device: &BufferProperties) -> (&'static str, u64) {
+    let limits = [
+        ("maxResourceDescriptorBufferRange", device.max_resource_descriptor_buffer_range),
+        ("descriptorBufferAddressSpaceSize", device.descriptor_buffer_address_space_size),
+        (
+            "samplerDescriptorBufferAddressSpaceSize",
+            device.sampler_descriptor_buffer_address_space_size,
+        ),
+        (
+            "resourceDescriptorBufferAddressSpaceSize",
+            device.resource_descriptor_buffer_address_space_size,
+        ),
+    ];
+    limits.into_iter().fold(limits[0], |least, limit| if limit.1 < least.1 { limit } else { least })
+}
+
+/// The one buffer: the tables, then the heap's set. Tables come first because they may hold
+/// samplers, and some devices reach samplers only near the bound address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BufferLayout {
+    /// Also the offset of the heap's set.
+    pub(crate) table_bytes: u64,
+    /// From the bound address.
+    pub(crate) size: u64,
+}
+
+impl BufferLayout {
+    /// Checks the driver's layout of the set against the device's ranges.
+    pub(crate) fn new(
+        sizes: &Sizes,
+        set_size: u64,
+        arrays: &[ArrayLayout],
+        table_descriptors: Option<u32>,
+    ) -> Result<Self, Refusal> {
+        let device = &sizes.device;
+        let alignment = device.descriptor_buffer_offset_alignment.max(1);
+        let end_of = |wanted: fn(Type) -> bool| {
+            let ends = arrays.iter().filter(|it| wanted(it.ty)).map(|it| it.end() as u64);
+            ends.max().unwrap_or(0)
+        };
+        let set_size = set_size.max(end_of(|_| true));
+        let sampler_end = end_of(|ty| matches!(ty, Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER));
+
+        let widest = [Type::COMBINED_IMAGE_SAMPLER, Type::STORAGE_IMAGE, Type::STORAGE_BUFFER];
+        let widest = widest.map(|ty| sizes.of(ty) as u64).into_iter().fold(1, u64::max);
+        let asked = table_descriptors.map(|n| (u64::from(n) * widest).next_multiple_of(alignment));
+        let mut table_bytes = asked.unwrap_or(DEFAULT_TABLE_DESCRIPTORS * widest);
+        let samplers =
+            ("maxSamplerDescriptorBufferRange", device.max_sampler_descriptor_buffer_range);
+        // The buffer is made one alignment longer, since its address may need rounding up.
+        for ((limit, available), used) in
+            [(samplers, sampler_end), (size_limit(device), set_size + alignment)]
+        {
+            let needed = used + asked.unwrap_or(0);
+            if needed > available {
+                return Err(Refusal::Limit { limit, needed, available });
+            }
+            table_bytes = table_bytes.min(available - used);
+        }
+        table_bytes -= table_bytes % alignment;
+        Ok(Self { table_bytes, size: table_bytes + set_size })
+    }
+}

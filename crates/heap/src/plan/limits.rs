@@ -1,0 +1,109 @@
+//! Which of a device's limits bind the heap, and what counts against each.
+
+use ash::vk::DescriptorType as Type;
+
+use super::fit::Constraint;
+use super::{Device, Sizes};
+use crate::Backend;
+use crate::device::{CountLimits, Properties};
+use crate::interface::INDEX_BITS;
+use crate::kind::{DescriptorKind, KINDS, PerKind};
+
+/// Positions in [`CountLimits`] that a descriptor of this type counts against.
+pub(crate) fn classes_of(ty: Type) -> &'static [usize] {
+    const RESOURCES: usize = 6;
+    match ty {
+        Type::SAMPLER => &[0],
+        Type::COMBINED_IMAGE_SAMPLER => &[0, 1, RESOURCES],
+        Type::SAMPLED_IMAGE | Type::UNIFORM_TEXEL_BUFFER => &[1, RESOURCES],
+        Type::STORAGE_IMAGE | Type::STORAGE_TEXEL_BUFFER => &[2, RESOURCES],
+        Type::STORAGE_BUFFER | Type::STORAGE_BUFFER_DYNAMIC => &[3, RESOURCES],
+        Type::UNIFORM_BUFFER | Type::UNIFORM_BUFFER_DYNAMIC => &[4, RESOURCES],
+        Type::ACCELERATION_STRUCTURE_KHR => &[5],
+        Type::INPUT_ATTACHMENT => &[RESOURCES],
+        _ => &[],
+    }
+}
+
+/// The limits on the heap and its tables together, for one stage and for a pipeline layout.
+pub(crate) fn limits_for(device: &Properties, backend: Backend) -> [CountLimits; 2] {
+    let (plain, mut limits) = (device.plain_limits(), device.after_bind_limits());
+    for (limit, plain) in limits.as_flattened_mut().iter_mut().zip(plain.as_flattened()) {
+        let plain_applies = match backend {
+            // The VUIDs name the plain limits and the extension's proposal the others: obey both.
+            Backend::Buffer => plain.1 <= limit.1,
+            Backend::Set => plain.1 > limit.1,
+        };
+        if plain_applies {
+            *limit = *plain;
+        }
+    }
+    limits
+}
+
+/// Leaves room for the engine's tables and colour attachments.
+fn spare(limit: u32) -> u64 {
+    (limit - (limit / 4).min(64)).into()
+}
+
+pub(super) fn constraints(device: Device<'_>, backend: Backend) -> Vec<Constraint> {
+    let properties = device.properties;
+    let only = |kind, limit, available| Constraint {
+        limit,
+        weights: PerKind::from_fn(|other| u64::from(other == kind)),
+        overhead: 0,
+        available,
+    };
+    let mut all = Vec::from(KINDS.map(|kind| only(kind, "a handle's indices", 1 << INDEX_BITS)));
+
+    // Each slot may own a VkSampler, and the engine makes its own too.
+    let objects = u64::from(properties.limits.max_sampler_allocation_count);
+    all.push(only(DescriptorKind::Sampler, "maxSamplerAllocationCount", objects - objects / 4));
+
+    for scope in limits_for(properties, backend) {
+        for (class, (limit, available)) in scope.into_iter().enumerate() {
+            let counts = |ty| u64::from(classes_of(ty).contains(&class));
+            all.push(Constraint {
+                limit,
+                weights: PerKind::from_fn(|kind| counts(kind.descriptor_type())),
+                overhead: counts(Type::STORAGE_BUFFER),
+                available: spare(available),
+            });
+        }
+    }
+    match backend {
+        Backend::Set => all.push(Constraint {
+            limit: "maxUpdateAfterBindDescriptorsInAllPools",
+            weights: PerKind::from_fn(|_| 1),
+            overhead: 1,
+            available: spare(properties.indexing.max_update_after_bind_descriptors_in_all_pools),
+        }),
+        Backend::Buffer => all.extend(byte_constraints(device)),
+    }
+    all
+}
+
+/// Estimates, since the driver chooses the real offsets. `BufferLayout` checks those.
+fn byte_constraints(device: Device<'_>) -> [Constraint; 2] {
+    let buffer = &device.properties.buffer;
+    let sizes = Sizes::new(buffer, device.robust);
+    let size = |kind: DescriptorKind| sizes.of(kind.descriptor_type()) as u64;
+    let samples = |kind: DescriptorKind| classes_of(kind.descriptor_type()).contains(&0);
+    let padding = 8 * buffer.descriptor_buffer_offset_alignment;
+    let (limit, available) = super::bytes::size_limit(buffer);
+    [
+        Constraint {
+            limit: "maxSamplerDescriptorBufferRange",
+            weights: PerKind::from_fn(|kind| if samples(kind) { size(kind) } else { 0 }),
+            overhead: 0,
+            available: buffer.max_sampler_descriptor_buffer_range,
+        },
+        Constraint {
+            limit,
+            weights: PerKind::from_fn(size),
+            overhead: size(DescriptorKind::StorageBuffer) + padding,
+            // An eighth stays for tables.
+            available: available - available / 8,
+        },
+    ]
+}

@@ -1,0 +1,134 @@
+//! Planning: pure functions from a device's properties and a description to a layout or a reason.
+
+mod bytes;
+mod drivers;
+mod fit;
+mod limits;
+mod requirements;
+
+use ash::vk;
+
+pub(crate) use bytes::{ArrayLayout, BufferLayout, Sizes};
+pub(crate) use limits::{classes_of, limits_for};
+pub(crate) use requirements::to_enable;
+
+use crate::device::{Feature, Features, Properties};
+use crate::kind::{DescriptorKind, PerKind};
+use crate::{Backend, Error, HeapDesc, Refusal, Result};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Device<'a> {
+    pub(crate) properties: &'a Properties,
+    /// What may be used: everything supported, until the device exists.
+    pub(crate) enabled: Features,
+    pub(crate) robust: bool,
+}
+
+/// One array: placeholders, then registered slots, then the transient ring.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ArrayPlan {
+    pub(crate) reserved: u32,
+    pub(crate) capacity: u32,
+    pub(crate) transient: u32,
+}
+
+impl ArrayPlan {
+    /// Zero for an array that is left out.
+    pub(crate) fn length(self) -> u32 {
+        self.reserved + self.capacity + self.transient
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Plan {
+    pub(crate) backend: Backend,
+    pub(crate) arrays: PerKind<ArrayPlan>,
+}
+
+impl Plan {
+    pub(crate) fn kinds(&self) -> impl Iterator<Item = DescriptorKind> {
+        DescriptorKind::ALL.iter().copied().filter(|kind| self.arrays[*kind].length() > 0)
+    }
+
+    /// The same with half the default capacities, unless none can shrink.
+    pub(crate) fn halved(&self, desc: &HeapDesc) -> Option<Self> {
+        let arrays = PerKind::from_fn(|kind| {
+            let array = self.arrays[kind];
+            let capacity = desc.capacity[kind].unwrap_or(array.capacity.div_ceil(2));
+            let transient = desc.transient[kind].unwrap_or(array.transient / 2);
+            ArrayPlan { capacity, transient, ..array }
+        });
+        (arrays != self.arrays).then_some(Self { arrays, backend: self.backend })
+    }
+}
+
+pub(crate) struct Choice {
+    /// The backends that can run, best first. Never empty.
+    pub(crate) plans: Vec<Plan>,
+    /// Why the first is first.
+    pub(crate) reason: String,
+    pub(crate) refusals: Vec<(Backend, Refusal)>,
+}
+
+pub(crate) fn choose(device: Device<'_>, desc: &HeapDesc) -> Result<Choice> {
+    let (mut plans, mut refusals) = (Vec::new(), Vec::new());
+    for backend in [Backend::Buffer, Backend::Set] {
+        if desc.backend.is_none_or(|forced| forced == backend) {
+            match plan(device, desc, backend) {
+                Ok(plan) => plans.push(plan),
+                Err(refusal) => refusals.push((backend, refusal)),
+            }
+        }
+    }
+    let textures = |plan: &Plan| plan.arrays[DescriptorKind::SampledImage].capacity;
+    let reason = match (&plans[..], refusals.first()) {
+        ([], _) => {
+            return Err(Error::Unsupported { device: device.properties.name.clone(), refusals });
+        }
+        ([_], Some((other, refusal))) => fallback_reason(*other, refusal),
+        ([buffer, set], _) => {
+            let smaller = textures(buffer) < textures(set);
+            let against = drivers::objection_to_buffers(device.properties)
+                .or(smaller.then_some("a descriptor buffer would hold fewer textures here"));
+            if against.is_some() {
+                plans.reverse();
+            }
+            against.unwrap_or("the device has descriptor buffers, and the heap fits in one").into()
+        }
+        _ => "it was asked for".into(),
+    };
+    Ok(Choice { plans, reason, refusals })
+}
+
+pub(crate) fn fallback_reason(refused: Backend, refusal: &Refusal) -> String {
+    // The remedy after the first full stop is for when nothing else runs.
+    let refusal = refusal.to_string();
+    let cause = refusal.split(". ").next().unwrap_or_default();
+    format!("the {refused} backend cannot run: {cause}")
+}
+
+fn plan(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Result<Plan, Refusal> {
+    let version = device.properties.api_version;
+    if version < vk::API_VERSION_1_2 {
+        let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
+        return Err(Refusal::OldVulkan { major, minor });
+    }
+    let absent_from = |features: Features| -> Vec<_> {
+        let required = requirements::required(desc, backend);
+        required.iter().filter(|it| !features.has(*it)).map(Feature::name).collect()
+    };
+    let names = absent_from(device.properties.supported);
+    if !names.is_empty() {
+        return Err(Refusal::Missing { names });
+    }
+    let robust_sets = device.properties.indexing.robust_buffer_access_update_after_bind != 0;
+    if backend == Backend::Set && device.robust && !robust_sets {
+        return Err(Refusal::RobustBufferAccess);
+    }
+    let names = absent_from(device.enabled);
+    if !names.is_empty() {
+        return Err(Refusal::NotEnabled { names });
+    }
+    let arrays = fit::fit(desc, &limits::constraints(device, backend))?;
+    Ok(Plan { backend, arrays })
+}

@@ -1,0 +1,60 @@
+//! Which features a description needs.
+
+use super::Device;
+use crate::device::Feature::{self, *};
+use crate::device::Features;
+use crate::{Backend, DescriptorKind, HeapDesc};
+
+/// What `bindless.glsl` uses. `descriptorIndexing` implies only some of these.
+const FOR_SHADERS: [Feature; 10] = [
+    RuntimeArrays,
+    SampledImageIndexing,
+    SampledImageNonUniform,
+    StorageImageIndexing,
+    StorageImageNonUniform,
+    StorageBufferIndexing,
+    StorageBufferNonUniform,
+    WriteWithoutFormat,
+    CubeArray,
+    DeviceAddress,
+];
+
+const FOR_SETS: [Feature; 5] = [
+    PartiallyBound,
+    UnusedWhilePending,
+    SampledImageAfterBind,
+    StorageImageAfterBind,
+    StorageBufferAfterBind,
+];
+
+pub(super) fn required(desc: &HeapDesc, backend: Backend) -> Features {
+    let is_set = backend == Backend::Set;
+    let mut features =
+        Features::from_iter(FOR_SHADERS).with(desc.checked.then_some(FragmentStores));
+    features = match backend {
+        Backend::Buffer => features.with([DescriptorBuffer, Synchronization2]),
+        Backend::Set => features.with(FOR_SETS),
+    };
+    if desc.enabled[DescriptorKind::UniformBuffer] {
+        features = features
+            .with([UniformBufferIndexing, UniformBufferNonUniform])
+            .with(is_set.then_some(UniformBufferAfterBind));
+    }
+    if desc.enabled[DescriptorKind::AccelerationStructure] {
+        // The placeholder is a null descriptor, which every ray misses.
+        features = features
+            .with([AccelerationStructure, DeferredOperations, NullDescriptor])
+            .with(is_set.then_some(AccelerationStructureAfterBind));
+    }
+    features
+}
+
+/// The required features, and those that the heap uses where the device has them.
+pub(crate) fn to_enable(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Vec<Feature> {
+    let supported = device.properties.supported;
+    let pushes_to_buffer = backend == Backend::Buffer && supported.has(PushDescriptor);
+    let optional = Features::from_iter([Anisotropy, InlineUniformBlock, PushDescriptor])
+        .with(pushes_to_buffer.then_some(DescriptorBufferPush))
+        .with(desc.checked.then_some(VertexStores));
+    required(desc, backend).with(optional.iter().filter(|it| supported.has(*it))).iter().collect()
+}

@@ -1,0 +1,122 @@
+//! What a slot holds: the type parameter of [`Handle`](crate::Handle) and
+//! [`ShaderHandle`](crate::ShaderHandle).
+//!
+//! Vulkan requires a shader's declaration to match the view's dimension and numeric type, so both
+//! are part of the handle. Each type `X` here is `XHandle` in `bindless.glsl`.
+
+use ash::vk;
+
+use crate::DescriptorKind;
+use crate::resource::{BufferRange, CombinedRef, ImageRef, Resource};
+
+/// A type that can be registered in the heap.
+pub trait SlotType: sealed::Sealed + Send + Sync + 'static {
+    /// The array that it lives in.
+    const KIND: DescriptorKind;
+    /// What [`Heap::register`](crate::Heap::register) takes for it.
+    type Resource: Resource;
+}
+
+pub(crate) mod sealed {
+    pub trait Sealed {
+        /// Position among the kind's view types, which is also the slot of its placeholder.
+        const VIEW: u8;
+    }
+}
+
+macro_rules! slot_types {
+    ($($kind:ident($resource:ty) { $($(#[$doc:meta])* $name:ident = $view:literal,)* })*) => {
+        $($(
+            $(#[$doc])*
+            #[derive(Debug)]
+            pub enum $name {}
+            impl sealed::Sealed for $name {
+                const VIEW: u8 = $view;
+            }
+            impl SlotType for $name {
+                const KIND: DescriptorKind = DescriptorKind::$kind;
+                type Resource = $resource;
+            }
+        )*)*
+        pub(crate) const TYPES: &[(DescriptorKind, u8, &str)] =
+            &[$($((DescriptorKind::$kind, $view, stringify!($name)),)*)*];
+    };
+}
+
+slot_types! {
+    Sampler(vk::Sampler) {
+        /// A sampler without depth comparison.
+        Sampler = 0,
+        /// A sampler with depth comparison.
+        ShadowSampler = 1,
+    }
+    SampledImage(ImageRef) {
+        /// A 2D view with a float, normalised or sRGB format.
+        Texture2D = 0,
+        /// A 2D array view of the same formats.
+        Texture2DArray = 1,
+        /// A cube view of the same formats.
+        TextureCube = 2,
+        /// A cube array view of the same formats.
+        TextureCubeArray = 3,
+        /// A 3D view of the same formats.
+        Texture3D = 4,
+        /// A 2D view with an unsigned integer format.
+        UTexture2D = 5,
+        /// A 2D view with a signed integer format.
+        ITexture2D = 6,
+        /// A 2D depth view, such as a shadow map.
+        DepthTexture2D = 7,
+        /// A 2D array depth view.
+        DepthTexture2DArray = 8,
+        /// A cube depth view.
+        DepthTextureCube = 9,
+    }
+    StorageImage(vk::ImageView) {
+        /// A 2D storage view with a float or normalised format, used in layout `GENERAL`.
+        Image2D = 0,
+        /// A 2D array storage view of the same formats.
+        Image2DArray = 1,
+        /// A 3D storage view of the same formats.
+        Image3D = 2,
+        /// A 2D storage view with an unsigned integer format.
+        UImage2D = 3,
+        /// A 3D storage view with an unsigned integer format.
+        UImage3D = 4,
+        /// A 2D storage view with a signed integer format.
+        IImage2D = 5,
+    }
+    StorageBuffer(BufferRange) {
+        /// A range of a storage buffer.
+        Buffer = 0,
+    }
+    UniformBuffer(BufferRange) {
+        /// A range of a uniform buffer.
+        UniformBuffer = 0,
+    }
+    CombinedImage(CombinedRef) {
+        /// A [`Texture2D`] view with its sampler.
+        Combined2D = 0,
+        /// A [`Texture2DArray`] view with its sampler.
+        Combined2DArray = 1,
+        /// A [`TextureCube`] view with its sampler.
+        CombinedCube = 2,
+        /// A [`Texture3D`] view with its sampler.
+        Combined3D = 3,
+        /// A [`DepthTexture2D`] view with a comparison sampler.
+        Combined2DShadow = 4,
+    }
+    AccelerationStructure(vk::AccelerationStructureKHR) {
+        /// A top-level acceleration structure.
+        AccelerationStructure = 0,
+    }
+}
+
+/// An entry in a per-frame table of [`Texture2D`] handles, rather than a slot of the heap.
+/// `bindlessStreamed` looks it up.
+#[derive(Debug)]
+pub enum StreamedTexture {}
+
+pub(crate) fn type_name(kind: DescriptorKind, view: u8) -> &'static str {
+    TYPES.iter().find(|ty| (ty.0, ty.1) == (kind, view)).map_or("unknown", |ty| ty.2)
+}
