@@ -1,0 +1,70 @@
+//! Declarations in set 0 against what the heap binds there.
+
+use crate::module::{DescriptorKind, Flags, Lines, Module};
+use crate::{HeapInterface, Problem, ProblemKind};
+
+/// The kind of descriptor at each binding.
+const BINDINGS: [DescriptorKind; 8] = [
+    DescriptorKind::Sampler,
+    DescriptorKind::SampledImage,
+    DescriptorKind::StorageImage,
+    DescriptorKind::StorageBuffer,
+    DescriptorKind::UniformBuffer,
+    DescriptorKind::CombinedImageSampler,
+    DescriptorKind::AccelerationStructure,
+    DescriptorKind::StorageBuffer,
+];
+const DATA_BINDING: u32 = 7;
+const DATA_BLOCK: &str = "BindlessHeapData";
+const CHECK_LEVEL_ID: u32 = 2000;
+const CHECK_LEVEL_NAME: &str = "BINDLESS_CHECK_LEVEL";
+
+pub(crate) fn check(module: &Module<'_>, lines: &Lines<'_>, when: HeapInterface) -> Vec<Problem> {
+    let globals = 0..module.globals().len();
+    let applies = match when {
+        HeapInterface::Detect => globals.clone().any(|at| comes_from_header(module, at)),
+        HeapInterface::Check => true,
+        HeapInterface::Ignore => false,
+    };
+    let report = |at| {
+        let (kind, binding) = (module.descriptor_kind(at)?, heap_binding(module, at)?);
+        let heap_has = clash(module, at, kind, binding)?;
+        let message = format!(
+            "{} {} at set 0, binding {binding} clashes with the heap, which has {heap_has} there; \
+             use an accessor from bindless.glsl, or move the declaration to set 1 or above",
+            kind.noun(),
+            module.describe_variable(at),
+        );
+        Some(Problem { location: lines.locate(at), kind: ProblemKind::HeapBindingClash, message })
+    };
+    if applies { globals.filter_map(report).collect() } else { Vec::new() }
+}
+
+/// The binding of a variable in set 0.
+fn heap_binding(module: &Module<'_>, at: usize) -> Option<u32> {
+    let decorated = module.decorations.of(at);
+    decorated.binding.filter(|_| decorated.set.unwrap_or(0) == 0)
+}
+
+fn comes_from_header(module: &Module<'_>, at: usize) -> bool {
+    let is_named = |at, name: &str| module.name(at).is_some_and(|found| found == name);
+    if module.decorations.of(at).spec_id == Some(CHECK_LEVEL_ID) {
+        return is_named(at, CHECK_LEVEL_NAME);
+    }
+    heap_binding(module, at) == Some(DATA_BINDING)
+        && module.types[module.variable_type(at)]
+            .declared_at
+            .is_some_and(|ty| is_named(ty, DATA_BLOCK))
+}
+
+/// What the heap has at `binding`, if the variable does not fit that.
+fn clash(module: &Module<'_>, at: usize, kind: DescriptorKind, binding: u32) -> Option<String> {
+    let Some(&expected) = BINDINGS.get(binding as usize) else { return Some("nothing".to_owned()) };
+    if binding == DATA_BINDING {
+        let ty = &module.types[module.variable_type(at)];
+        let is_read_only = (module.decorations.of(at).flags | ty.flags).has(Flags::NON_WRITABLE);
+        let fits = kind == expected && ty.array_depth == 0 && is_read_only;
+        return (!fits).then(|| "its own data, one readonly storage buffer,".to_owned());
+    }
+    (kind != expected).then(|| format!("its {}s", expected.noun()))
+}

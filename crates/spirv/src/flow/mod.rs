@@ -1,0 +1,8 @@
+//! A function's control flow: blocks, dominators and loops.
+
+mod cfg;
+mod loops;
+mod tree;
+
+pub(crate) use cfg::Cfg;
+pub(crate) use loops::{Loops, NO_LOOP};

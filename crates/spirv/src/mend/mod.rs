@@ -1,0 +1,8 @@
+//! Finds the accesses that need `NonUniform`, and rewrites the module.
+
+mod edits;
+mod handles;
+mod marks;
+mod plan;
+
+pub(crate) use plan::mend;

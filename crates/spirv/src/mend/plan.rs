@@ -1,0 +1,165 @@
+//! Decides the edits for each marked access, and describes them.
+
+use super::edits::Edits;
+use super::handles::{Capabilities, Handles, Use, can_be_decorated, capability_bit, copied};
+use super::marks::{self, Mark};
+use crate::module::{Lines, Module, Op};
+use crate::uniformity::Verdicts;
+use crate::{Error, Repair};
+
+/// Returns the new words, unless nothing changed, and the repairs.
+pub(crate) fn mend(
+    module: &Module<'_>,
+    verdicts: &Verdicts,
+    lines: &Lines<'_>,
+) -> Result<(Option<Vec<u32>>, Vec<Repair>), Error> {
+    let handles = Handles::trace(module);
+    let marks = marks::find(module, &handles, verdicts);
+    let is_marked =
+        |access: &&Use| marks[access.handle].is_set() && can_be_decorated(module, access.handle);
+    let accesses: Vec<Use> = handles.accesses.iter().filter(is_marked).copied().collect();
+    if accesses.is_empty() {
+        return Ok((None, Vec::new()));
+    }
+    let mut planner = Planner::new(module, &handles, &marks);
+    let mut repairs = Vec::new();
+    for uses in accesses.chunk_by(|a, b| a.user == b.user) {
+        let (mut changed, mut fault) = (false, None);
+        for &access in uses {
+            changed |= planner.mend_access(access)?;
+            fault = fault.or(planner.is_at_fault(access).then_some(access));
+        }
+        if changed || fault.is_some() {
+            let access = fault.unwrap_or(uses[0]);
+            let message = describe(module, access, marks[access.handle], fault.is_some());
+            repairs.push(Repair {
+                location: lines.locate(access.user),
+                needed: fault.is_some(),
+                message,
+            });
+        }
+    }
+    Ok(((!repairs.is_empty()).then(|| planner.edits.apply(module)), repairs))
+}
+
+struct Planner<'m> {
+    module: &'m Module<'m>,
+    handles: &'m Handles,
+    marks: &'m [Mark],
+    declared: Capabilities,
+    edits: Edits,
+    is_visited: Vec<bool>,
+    /// For each handle, what is left when copies are looked through.
+    originals: Vec<usize>,
+    /// For each instruction, the position of its block's label.
+    blocks: Vec<usize>,
+}
+
+impl<'m> Planner<'m> {
+    fn new(module: &'m Module<'m>, handles: &'m Handles, marks: &'m [Mark]) -> Self {
+        let count = module.insts.len();
+        let (mut originals, mut blocks) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for (at, inst) in module.insts.iter().enumerate() {
+            let source = copied(module, at).filter(|&source| marks[source].is_set());
+            originals.push(source.map_or(at, |source| originals[source]));
+            blocks.push(if inst.is(Op::Label) { at } else { blocks.last().copied().unwrap_or(0) });
+        }
+        let capabilities = module.globals().iter().filter(|inst| inst.is(Op::Capability));
+        let declared = capabilities.fold(0, |all, inst| all | capability_bit(inst.arg(0)));
+        Self {
+            module,
+            handles,
+            marks,
+            declared,
+            edits: Edits::new(module, declared),
+            is_visited: vec![false; count],
+            originals,
+            blocks,
+        }
+    }
+
+    /// Whether the input breaks the specification here, and better source would not have.
+    fn is_at_fault(&self, access: Use) -> bool {
+        let mark = self.marks[access.handle];
+        let conforms =
+            self.module.is_non_uniform(access.handle) && mark.capabilities & !self.declared == 0;
+        mark.is_required && !conforms && (mark.lacks_on_index || mark.lacks_on_value)
+    }
+
+    /// Returns whether anything had to change.
+    fn mend_access(&mut self, access: Use) -> Result<bool, Error> {
+        let module = self.module;
+        let before = self.edits.count();
+        self.edits.require(self.marks[access.handle].capabilities);
+        let mut pending = vec![self.skip_copies(access)?];
+        while let Some(at) = pending.pop() {
+            if !self.marks[at].is_set() || std::mem::replace(&mut self.is_visited[at], true) {
+                continue;
+            }
+            let inst = &module.insts[at];
+            if can_be_decorated(module, at) && !module.is_non_uniform(at) {
+                self.edits.decorate(inst.id);
+            }
+            // Other users of a copy may be ones that must not be given a sampled image itself.
+            let takes_original = module.chain(inst).is_some()
+                || matches!(
+                    inst.op,
+                    Some(Op::Load | Op::SampledImage | Op::Image | Op::ImageTexelPointer)
+                );
+            if !takes_original {
+                pending.extend(&self.handles.sources[at]);
+                continue;
+            }
+            for (position, id) in inst.ids() {
+                if let Some(handle) = module.def(id).filter(|&handle| self.marks[handle].is_set()) {
+                    pending.push(self.skip_copies(Use { user: at, position, handle })?);
+                }
+            }
+        }
+        Ok(self.edits.count() != before)
+    }
+
+    /// Makes a use take the original in place of a copy, through which SwiftShader loses the
+    /// per-lane descriptor. Returns the handle that it now takes.
+    fn skip_copies(&mut self, Use { user, position, handle }: Use) -> Result<usize, Error> {
+        let module = self.module;
+        let original = self.originals[handle];
+        if original == handle || module.insts[user].op.is_none() {
+            return Ok(handle);
+        }
+        let source = &module.insts[original];
+        let mut id = source.id;
+        // A sampled image may only be used in the block that makes it.
+        if source.is(Op::SampledImage) && self.blocks[original] != self.blocks[user] {
+            let operands = [0, 1].map(|position| {
+                let operand = module.def(source.arg(position));
+                operand.map_or(source.arg(position), |at| module.insts[self.originals[at]].id)
+            });
+            id = self.edits.insert_sampled_image(&module.insts[user], source.type_id, operands)?;
+        }
+        self.edits.replace(module.insts[user].args_offset() + position, id);
+        Ok(original)
+    }
+}
+
+fn describe(module: &Module<'_>, access: Use, mark: Mark, needed: bool) -> String {
+    let user = &module.insts[access.user];
+    let instruction = match user.op {
+        Some(op) => format!("Op{op:?}"),
+        None => format!("opcode {}", module.words[user.offset] & 0xffff),
+    };
+    let target = mark.variable.map_or("a descriptor".to_owned(), |variable| {
+        let noun = module.descriptor_kind(variable).map_or("resource", |kind| kind.noun());
+        format!("{noun} {}", module.describe_variable(variable))
+    });
+    let action = if !needed {
+        "put its NonUniform decorations into the form that every driver handles"
+    } else if mark.lacks_on_index {
+        "added NonUniform, since the index may vary; to say so in the source, write nonuniformEXT \
+         (HLSL: NonUniformResourceIndex) around the whole index, and around any sampler constructor"
+    } else {
+        "added NonUniform, since the qualifier does not reach the access; repeat nonuniformEXT \
+         around the sampler constructor or the value that the access takes"
+    };
+    format!("{instruction} on {target}: {action}")
+}

@@ -1,0 +1,106 @@
+//! One function's dependence graph. An edge says: if this varies, so does that.
+
+use crate::adjacency::Adjacency;
+use crate::budget::{Budget, TooComplex};
+use crate::flow::NO_LOOP;
+
+pub(super) type Node = usize;
+
+/// The reasons for which a node may vary: two fixed ones, and the function's inputs.
+pub(super) type Causes = u128;
+
+pub(super) const PER_LANE: Causes = 1;
+pub(super) const PER_SUBGROUP: Causes = 2;
+const FIXED_CAUSES: usize = 2;
+pub(super) const INPUT_CAUSES: usize = Causes::BITS as usize - FIXED_CAUSES;
+
+/// Inputs beyond the number of bits share them, which costs precision and nothing else.
+pub(super) fn input_cause(input: usize) -> Causes {
+    1 << (FIXED_CAUSES + input % INPUT_CAUSES)
+}
+
+/// The first input of each bit in `causes`.
+pub(super) fn inputs_of(causes: Causes) -> impl Iterator<Item = usize> {
+    let rest = |bits: Causes| Some(bits).filter(|&bits| bits != 0);
+    std::iter::successors(rest(causes >> FIXED_CAUSES), move |&bits| rest(bits & (bits - 1)))
+        .map(|bits| bits.trailing_zeros() as usize)
+}
+
+pub(super) const UNIFORM: Node = 0;
+pub(super) const VARYING: Node = 1;
+
+pub(super) struct Graph<'b> {
+    causes: Vec<Causes>,
+    /// For each node, the innermost loop whose iterations can change its value.
+    homes: Vec<usize>,
+    edges: Vec<(Node, Node)>,
+    budget: &'b Budget,
+}
+
+impl<'b> Graph<'b> {
+    pub(super) fn new(budget: &'b Budget) -> Self {
+        Self { causes: vec![0, PER_LANE], homes: vec![NO_LOOP; 2], edges: Vec::new(), budget }
+    }
+
+    pub(super) fn source(&mut self, causes: Causes, home: usize) -> Node {
+        self.budget.note(1);
+        self.causes.push(causes);
+        self.homes.push(home);
+        self.causes.len() - 1
+    }
+
+    pub(super) fn node(&mut self, home: usize) -> Node {
+        self.source(0, home)
+    }
+
+    pub(super) fn home(&self, node: Node) -> usize {
+        self.homes[node]
+    }
+
+    pub(super) fn edge(&mut self, from: Node, to: Node) {
+        if from != UNIFORM {
+            self.budget.note(1);
+            self.edges.push((from, to));
+        }
+    }
+
+    /// A pure function of two values that are both visible at one place.
+    pub(super) fn both(&mut self, a: Node, b: Node) -> Node {
+        if a == b || b == UNIFORM || a == VARYING {
+            return a;
+        }
+        if a == UNIFORM || b == VARYING {
+            return b;
+        }
+        // Both homes are around that place, and the inner of two loops has the higher number.
+        let node = self.node(self.homes[a].max(self.homes[b]));
+        self.edge(a, node);
+        self.edge(b, node);
+        node
+    }
+
+    /// The causes of every node.
+    pub(super) fn solve(self) -> Result<Vec<Causes>, TooComplex> {
+        let mut causes = self.causes;
+        let users = Adjacency::new(causes.len(), self.edges.iter().copied());
+        // Sweeps in topological order carry many causes at once, and only cycles need another.
+        let order = users.post_order((0..causes.len()).filter(|&node| causes[node] != 0));
+        let mut rank = vec![0; causes.len()];
+        order.iter().enumerate().for_each(|(position, &node)| rank[node] = position);
+        let mut passed = vec![false; causes.len()];
+        let mut again = std::collections::BinaryHeap::new();
+        let mut first_sweep = order.iter().rev().copied();
+        while let Some(node) = first_sweep.next().or_else(|| again.pop().map(|at| order[at])) {
+            self.budget.spend(1 + users[node].len() / 4)?;
+            passed[node] = true;
+            for &user in &users[node] {
+                let merged = causes[user] | causes[node];
+                if merged != causes[user] && std::mem::take(&mut passed[user]) {
+                    again.push(rank[user]);
+                }
+                causes[user] = merged;
+            }
+        }
+        Ok(causes)
+    }
+}
