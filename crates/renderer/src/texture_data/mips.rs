@@ -62,6 +62,10 @@ fn halve(codec: Codec, source: &[u8], extent: [u32; 3], out: &mut Vec<u8>) {
                 for (source_y, y_weight) in taps(height, y) {
                     let start = (source_z * height + source_y) * row_bytes;
                     codec.read(&source[start..start + row_bytes], &mut row);
+                    // Baked lightmaps have stray NaNs, which would spread to the whole last level.
+                    for value in row.as_flattened_mut() {
+                        *value = if value.is_finite() { *value } else { 0.0 };
+                    }
                     for (sum, texel) in blended.iter_mut().zip(&row) {
                         *sum = add(*sum, *texel, z_weight * y_weight);
                     }

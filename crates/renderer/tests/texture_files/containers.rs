@@ -129,6 +129,8 @@ fn dds_masks_are_unpacked() {
     check(0x40, [0xf800, 0x7e0, 0x1f, 0], &[0x01, 0xfc], srgb, &[255, 130, 8, 255]);
     check(0x2_0000, [0xff, 0, 0, 0], &[7], srgb, &[7, 7, 7, 255]);
     check(0x2_0001, [0xff, 0, 0, 0xff00], &[7, 9], srgb, &[7, 7, 7, 9]);
+    check(0x2_0000, [0xff00_0000, 0xff00_0000, 0xff00_0000, 0], &[7], srgb, &[7, 7, 7, 255]);
+    check(0x2_0001, [0xff, 0xff, 0xff, 0xff00_0000], &[7, 9], srgb, &[7, 7, 7, 9]);
     check(0x2_0000, [0xffff, 0, 0, 0], &[7, 9], F::R16_UNORM, &[7, 9]);
     check(0x40, [0xffff, 0xffff_0000, 0, 0], &[1, 2, 3, 4], F::R16G16_UNORM, &[1, 2, 3, 4]);
     check(0x2, [0, 0, 0, 0xff], &[7], F::R8G8B8A8_UNORM, &[0, 0, 0, 7]);

@@ -19,6 +19,7 @@ fn each_kind_of_texel_is_averaged_in_linear_light() {
         (F::R16_UNORM, shorts(&[1001, 60001]), shorts(&[30501])),
         (F::R16_SFLOAT, shorts(&[0x3c00, 0x4200]), shorts(&[0x4000])),
         (F::R32G32_SFLOAT, float(&[1e9, -1.0, 0.0, -2.0]), float(&[5e8, -1.5])),
+        (F::R32G32_SFLOAT, float(&[f32::NAN, 4.0, 2.0, f32::INFINITY]), float(&[1.0, 2.0])),
         (F::R5G6B5_UNORM_PACK16, shorts(&[30 << 11 | 2, 8 << 5]), shorts(&[15 << 11 | 4 << 5 | 1])),
         // Red 1 and 3, green 2 and 0, blue 0 and 2.
         (

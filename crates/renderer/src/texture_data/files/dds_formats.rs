@@ -79,6 +79,11 @@ fn from_masks(pixels: &PixelFormat) -> Result<Encoding> {
     let a = if pixels.has(HAS_ALPHA | ALPHA_ONLY) { a } else { 0 };
     let is_grey = pixels.has(LUMINANCE) || (pixels.has(RGB) && g | b == 0);
     let (masks, formats, swizzle) = match (is_grey, a) {
+        // Pillow writes luminance masks as if every texel had 32 bits.
+        (true, 0) if bits == 8 => ([0xff, 0, 0, 0], [F::R8_SRGB; 2], GREY),
+        (true, 0xff00_0000) if bits == 16 => {
+            ([0xff, 0xff00, 0, 0], [F::R8G8_SRGB; 2], GREY_AND_ALPHA)
+        }
         (true, 0) => ([r, 0, 0, 0], [F::R8_SRGB, F::R16_UNORM], GREY),
         (true, _) => ([r, a, 0, 0], [F::R8G8_SRGB, F::R16G16_UNORM], GREY_AND_ALPHA),
         _ if !pixels.has(RGB) => {
