@@ -26,6 +26,7 @@ mod linux {
 
     use libloading::os::unix::{Library, RTLD_NOW};
 
+    const NAMES: [&str; 2] = ["libshaderc", "libshaderc_shared"];
     const MANIFEST: &str = r#"
         [package]
         name = "shaderc-from-source"
@@ -47,10 +48,13 @@ mod linux {
         if env::var("HOST") != env::var("TARGET") || system_library().is_none_or(|it| loads(&it)) {
             return Ok(());
         }
-        let folder = build_from_source(&PathBuf::from(env::var("OUT_DIR")?).join("shaderc"))?;
-        println!("cargo::rustc-link-search=native={}", folder.display());
-        // Linked whole, it defines every symbol, and the linker drops the system's as unneeded.
-        println!("cargo::rustc-link-lib=static:+whole-archive=shaderc_from_source");
+        // Cargo has the linker search the target folder first, so shaderc-sys's own `-l` finds this.
+        let out = PathBuf::from(env::var("OUT_DIR")?);
+        let built = build_from_source(&out.join("shaderc"))?;
+        for name in NAMES {
+            fs::copy(&built, out.join(format!("{name}.a")))?;
+        }
+        println!("cargo::rustc-link-search=native={}", out.display());
         Ok(())
     }
 
@@ -59,8 +63,7 @@ mod linux {
         let listed = pkg_config::get_variable("shaderc", "libdir").ok();
         let multiarch = format!("/usr/lib/{}-linux-gnu", env::consts::ARCH);
         let folder = PathBuf::from(listed.unwrap_or(multiarch));
-        let names = ["libshaderc.so", "libshaderc_shared.so"];
-        names.into_iter().map(|name| folder.join(name)).find(|path| path.exists())
+        NAMES.into_iter().map(|name| folder.join(format!("{name}.so"))).find(|path| path.exists())
     }
 
     fn loads(library: &Path) -> bool {
@@ -68,7 +71,7 @@ mod linux {
         unsafe { Library::open(Some(library), RTLD_NOW) }.map(std::mem::forget).is_ok()
     }
 
-    /// Has Cargo build shaderc-sys with the feature on, and returns the folder of the result.
+    /// Has Cargo build shaderc-sys with the feature on, and returns the static library.
     fn build_from_source(package: &Path) -> Result<PathBuf, Box<dyn Error>> {
         fs::create_dir_all(package)?;
         fs::write(package.join("Cargo.toml"), MANIFEST)?;
@@ -82,13 +85,10 @@ mod linux {
         if !status.success() {
             return Err(format!("run `cargo check` in {} to see why", package.display()).into());
         }
-        let built = fs::read_dir(package.join("target").join(target).join("release/build"))?
+        fs::read_dir(package.join("target").join(target).join("release/build"))?
             .flatten()
             .map(|entry| entry.path().join("out/lib/libshaderc_combined.a"))
             .find(|library| library.exists())
-            .ok_or("it left no library")?;
-        // Under a name of its own, since the system has a `libshaderc_combined.a` too.
-        fs::copy(built, package.join("libshaderc_from_source.a"))?;
-        Ok(package.to_owned())
+            .ok_or("it left no library".into())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Build, Error, Report, Severity};
+use crate::{Build, Error, Severity};
 
 impl Build {
     /// Like [`run`](Self::run), for `build.rs`. It tells Cargo which files to watch, includes too,
@@ -13,7 +13,7 @@ impl Build {
     ///
     /// # Errors
     /// If a setting is invalid, or any shader has an error.
-    pub fn run_in_build_script(&self) -> Result<Report, Error> {
+    pub fn run_in_build_script(&self) -> Result<(), Error> {
         let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or(Error::NotInBuildScript)?);
         let mut build = self.clone();
         build.out_dir.get_or_insert_with(|| out.join("shaders"));
@@ -34,7 +34,7 @@ impl Build {
             }
         }
         match report.diagnostics().filter(|message| message.is_error()).count() {
-            0 => Ok(report),
+            0 => Ok(()),
             errors => Err(Error::Failed { errors }),
         }
     }

@@ -3,15 +3,16 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::LazyLock;
 
 use bindless_spirv::{HeapInterface, Outcome, SourceLocation};
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, SourceLanguage, TargetEnv};
 
 use crate::build::Settings;
-use crate::includes::{CYCLE, Files, Inputs};
+use crate::includes::{Files, Inputs};
 use crate::sources::{Language, Source};
-use crate::{Diagnostic, Severity, Target, files};
+use crate::{Diagnostic, Severity, Target, files, log};
 
 /// A shader that compiled.
 pub(crate) struct Module {
@@ -31,10 +32,14 @@ pub(crate) struct Compiled {
 pub(crate) fn compile(source: &Source, settings: &Settings, strict: bool) -> Compiled {
     let files = RefCell::new(Files::new(&settings.include_dirs));
     let mut job = Job { source, settings, strict, files, diagnostics: Vec::new() };
-    let module = match source.language {
+    let attempt = AssertUnwindSafe(|| match source.language {
         Language::Spirv => job.pass_through(),
         Language::Glsl(_) | Language::Hlsl(_) => job.compile_source(),
-    };
+    });
+    // shaderc's bindings panic on results that they do not know. That must not stop other shaders.
+    let module = catch_unwind(attempt).unwrap_or_else(|_| {
+        job.or_report(Err("the compiler panicked on this file; please report it"))
+    });
     let mut diagnostics = job.diagnostics;
     // One line can hold many accesses, through macros, inlining or unrolling.
     let mut seen = HashSet::new();
@@ -68,8 +73,7 @@ impl Job<'_> {
     /// Messages come from a plain compile, which has the author's names, lines and qualifiers.
     /// The output is repaired on its own, after the optimiser has had its way.
     fn compile_source(&mut self) -> Option<Module> {
-        let (named, warnings) = self.run_shaderc(false, true)?;
-        self.report_log(&warnings, Severity::Warning);
+        let named = self.run_shaderc(false, true)?;
         let as_written = self.repair(&named)?;
         self.report_repairs(&as_written);
         self.report_problems(&as_written);
@@ -79,7 +83,7 @@ impl Job<'_> {
         let shipped = match (self.settings.optimize, self.settings.debug_info) {
             (false, true) => as_written,
             (optimize, debug_info) => {
-                let (words, _) = self.run_shaderc(optimize, debug_info)?;
+                let words = self.run_shaderc(optimize, debug_info)?;
                 self.repair(&words)?
             }
         };
@@ -87,24 +91,28 @@ impl Job<'_> {
         Some(Module { bytes: to_bytes(&shipped.words), named })
     }
 
-    /// Returns the module and the warnings, or reports the errors.
-    fn run_shaderc(&mut self, optimize: bool, debug_info: bool) -> Option<(Vec<u32>, String)> {
+    /// Returns the module, or reports the errors.
+    fn run_shaderc(&mut self, optimize: bool, debug_info: bool) -> Option<Vec<u32>> {
         let begun = self.files.get_mut().begin(self.source);
         let (name, text) = self.or_report(begun)?;
+        // glslang would assume version 110, and for most stages print thousands of lines about it.
+        let has_version =
+            text.split('#').skip(1).any(|rest| rest.trim_start().starts_with("version"));
+        if matches!(self.source.language, Language::Glsl(_)) && !has_version {
+            return self.or_report(Err("it has no `#version`; make `#version 460` its first line"));
+        }
         let log = match self.invoke_shaderc(&name, &text, optimize, debug_info) {
             Ok(artifact) => {
-                return Some((artifact.as_binary().to_vec(), artifact.get_warning_messages()));
+                // Every pass gives the same warnings.
+                if !optimize && debug_info {
+                    self.report_log(&artifact.get_warning_messages(), &name, Severity::Warning);
+                }
+                return Some(artifact.as_binary().to_vec());
             }
             Err(shaderc::Error::CompilationError(_, log)) => log,
-            Err(other) if optimize => {
-                let reason = other.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-                format!("{reason}; if the shader is valid, build it without optimisation")
-            }
             Err(other) => other.to_string(),
         };
-        // What else goes wrong on the way round a cycle only hides the cause.
-        let cycle = log.lines().find(|line| line.contains(&format!("{CYCLE}: ")));
-        self.report_log(cycle.unwrap_or(&log), Severity::Error);
+        self.report_log(&log, &name, Severity::Error);
         if !self.diagnostics.iter().any(Diagnostic::is_error) {
             self.diagnostics.push(Diagnostic::error(&self.source.path, "shaderc gave no output"));
         }
@@ -163,14 +171,16 @@ impl Job<'_> {
     fn report_repairs(&mut self, outcome: &Outcome) {
         for repair in &outcome.repairs {
             let location = repair.location.as_ref();
-            let in_header = location.is_some_and(|at| self.files.get_mut().is_builtin(&at.file));
+            // The header's accessors always need this much, which is no news to their users.
+            let is_accessor =
+                self.files.get_mut().uses_header() && repair.to_string().contains("`bindless_");
             match (repair.needed, self.strict) {
                 (true, true) => {
                     let message = format!("a strict build allows no repair: {repair}");
                     self.report(Severity::Error, location, &message);
                 }
                 (true, false) => self.report(Severity::Repaired, location, &repair.to_string()),
-                (false, _) if in_header => {}
+                (false, _) if is_accessor => {}
                 (false, _) => self.report(Severity::Note, location, &repair.to_string()),
             }
         }
@@ -193,29 +203,17 @@ impl Job<'_> {
         });
     }
 
-    /// Turns shaderc's `name:line: error: message` lines into diagnostics.
-    fn report_log(&mut self, log: &str, default: Severity) {
-        for line in log.lines().map(str::trim_end).filter(|line| !line.is_empty()) {
-            let is_noise = line.ends_with(" generated.")
-                || line.contains("compilation terminated")
-                || line.contains("'#pragma once' : not implemented");
-            if is_noise {
-                continue;
-            }
-            let parts = [(": error: ", Severity::Error), (": warning: ", Severity::Warning)]
-                .into_iter()
-                .filter_map(|(marker, severity)| Some((line.split_once(marker)?, severity)))
-                .min_by_key(|((place, _), _)| place.len());
-            let Some(((place, message), severity)) = parts else {
-                self.diagnostics.push(Diagnostic::new(default, &self.source.path, line));
-                continue;
-            };
-            let numbered =
-                place.rsplit_once(':').and_then(|(name, n)| Some((name, n.parse().ok()?)));
-            let (name, line) = numbered.map_or((place, None), |(name, line)| (name, Some(line)));
-            let message = message.split(" for header name: ").next().unwrap_or(message);
-            let message = message.trim_start_matches("'' :").trim();
-            self.diagnostics.push(self.files.get_mut().message_at(severity, name, line, message));
+    fn report_log(&mut self, log: &str, main: &str, default: Severity) {
+        for entry in log::parse(log, main, default) {
+            self.diagnostics.push(match entry.file {
+                Some(name) => self.files.get_mut().message_at(
+                    entry.severity,
+                    name,
+                    entry.line,
+                    &entry.message,
+                ),
+                None => Diagnostic::new(entry.severity, &self.source.path, entry.message),
+            });
         }
     }
 }

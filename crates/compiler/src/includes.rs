@@ -46,6 +46,9 @@ impl<'a> Files<'a> {
     /// Starts a pass over `source`, and returns its name and text.
     pub(crate) fn begin(&mut self, source: &Source) -> Result<(String, String), String> {
         let main = self.load(&source.path, &source.name)?;
+        if self.files[main].text.trim().is_empty() {
+            return Err("the file is empty".into());
+        }
         self.stack = vec![main];
         self.entered = HashSet::from([main]);
         Ok((self.files[main].name.clone(), self.files[main].text.clone()))
@@ -53,10 +56,6 @@ impl<'a> Files<'a> {
 
     pub(crate) fn uses_header(&self) -> bool {
         self.files.iter().any(|file| file.identity.is_none())
-    }
-
-    pub(crate) fn is_builtin(&self, name: &str) -> bool {
-        self.files.iter().any(|file| file.name == name && file.identity.is_none())
     }
 
     /// Answers an `#include` in the file that is `depth - 1` levels down.
@@ -171,7 +170,13 @@ impl<'a> Files<'a> {
             Diagnostic::new(severity, file.map_or(Path::new(name), |file| &file.path), message);
         let text = |line: u32| file?.text.lines().nth(line.checked_sub(1)? as usize);
         diagnostic.line = line;
-        diagnostic.source_line = line.and_then(text).map(|text| text.trim_end().to_owned());
+        diagnostic.source_line = line.and_then(text).map(text::printable);
+        // glslang calls such a character an unexpected token, and it may well be invisible.
+        let stray = line.and_then(text).and_then(text::stray_character);
+        if let Some(stray) = stray.filter(|_| message.contains("unexpected")) {
+            let code = u32::from(stray);
+            diagnostic.message += &format!("; U+{code:04X} may stand only in a comment");
+        }
         if let Some(main) = self.files.first().filter(|main| main.name != name) {
             diagnostic.message += &format!(" (compiling {})", main.path.display());
         }

@@ -8,8 +8,7 @@
 //!
 //! ```no_run
 //! fn main() -> Result<(), bindless_compiler::Error> {
-//!     bindless_compiler::Build::new("shaders").run_in_build_script()?;
-//!     Ok(())
+//!     bindless_compiler::Build::new("shaders").run_in_build_script()
 //! }
 //! ```
 //!
@@ -26,6 +25,7 @@ mod diagnostic;
 mod error;
 mod files;
 mod includes;
+mod log;
 mod orphans;
 mod report;
 mod run;

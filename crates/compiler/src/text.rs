@@ -19,9 +19,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, NotText> {
         }
     };
     // Marks also turn up in the middle of files that were joined, and DOS tools end a file in ^Z.
+    // No-break spaces come with code that is pasted from a web page.
     let mut text = text
         .trim_end_matches(['\x1a', '\0'])
         .replace('\u{feff}', "")
+        .replace('\u{a0}', " ")
         .replace("\r\r\n", "\n")
         .replace("\r\n", "\n")
         .replace('\r', "\n");
@@ -58,6 +60,18 @@ fn legacy(bytes: &[u8]) -> String {
         if c == '\\' && follows_lead_byte { char::REPLACEMENT_CHARACTER } else { c }
     };
     text.chars().map(mend).collect()
+}
+
+/// The first character before any comment on `line` that no shader language has a use for.
+pub(crate) fn stray_character(line: &str) -> Option<char> {
+    let code = ["//", "/*", "\""].iter().filter_map(|start| line.find(start)).min();
+    let is_stray = |c: &char| !c.is_ascii_graphic() && !c.is_ascii_whitespace();
+    line[..code.unwrap_or(line.len())].chars().find(is_stray)
+}
+
+/// `line` without the control characters that a terminal would act on.
+pub(crate) fn printable(line: &str) -> String {
+    line.trim_end().replace(|c: char| c.is_control() && c != '\t', "\u{fffd}")
 }
 
 #[cfg(test)]

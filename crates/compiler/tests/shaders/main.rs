@@ -1,0 +1,11 @@
+//! The command and the library, used on real files as a project would use them.
+
+mod build_script;
+mod command;
+mod generated;
+mod incremental;
+mod project;
+mod reflection;
+mod repairs;
+mod sources;
+mod watch;

@@ -1,0 +1,104 @@
+//! A throwaway project folder.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use bindless_compiler::Build;
+
+pub(crate) const EMPTY: &str = "#version 460\nvoid main() {}\n";
+
+/// A compute shader that stores `expression`, on line 4 if `prelude` is one line.
+pub(crate) fn storing(prelude: &str, expression: &str) -> String {
+    format!(
+        "#version 460\n{prelude}\nlayout(binding = 0, set = 1) buffer Out {{ uint v; }};\n\
+         void main() {{ v = {expression}; }}\n"
+    )
+}
+
+pub(crate) struct Project(tempfile::TempDir);
+
+pub(crate) struct Run {
+    pub(crate) code: i32,
+    pub(crate) text: String,
+}
+
+impl Run {
+    pub(crate) fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+        let text = String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned();
+        Self { code: output.status.code().expect("it was killed"), text: text.replace('\\', "/") }
+    }
+
+    /// Asserts the exit status, and that each phrase was printed.
+    #[track_caller]
+    pub(crate) fn expect(self, code: i32, phrases: &[&str]) -> Self {
+        assert_eq!(self.code, code, "{}", self.text);
+        for phrase in phrases {
+            assert!(self.text.contains(phrase), "no `{phrase}` in:\n{}", self.text);
+        }
+        self
+    }
+}
+
+impl Project {
+    pub(crate) fn new(files: &[(&str, &str)]) -> Self {
+        let project = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| project.write(name, text));
+        project
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    #[track_caller]
+    pub(crate) fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub(crate) fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub(crate) fn remove(&self, name: &str) {
+        fs::remove_file(self.path(name)).unwrap();
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.path(name).exists()
+    }
+
+    pub(crate) fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    pub(crate) fn compiler(&self, arguments: &str) -> Command {
+        let mut command = self.command(env!("CARGO_BIN_EXE_bindless-shaders"), arguments);
+        command.env("XDG_CACHE_HOME", self.path("cache"));
+        command
+    }
+
+    pub(crate) fn run(&self, arguments: &str) -> Run {
+        Run::of(&mut self.compiler(arguments))
+    }
+
+    /// Builds `src` into `out`.
+    pub(crate) fn build(&self) -> Build {
+        Build::new(self.path("src")).out_dir(self.path("out")).cache_dir(self.path("cache"))
+    }
+
+    /// Validates a module, and returns its assembly.
+    #[track_caller]
+    pub(crate) fn assembly(&self, name: &str) -> String {
+        Run::of(self.command("spirv-val", "--target-env vulkan1.2").arg(name)).expect(0, &[]);
+        Run::of(self.command("spirv-dis", "").arg(name)).expect(0, &[]).text
+    }
+}
