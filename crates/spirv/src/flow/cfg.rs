@@ -84,18 +84,17 @@ fn immediate_dominators(
     budget: &Budget,
 ) -> Result<Vec<usize>, TooComplex> {
     let mut parent = vec![0; count];
+    // Paths from many predecessors overlap. This marks what is known to lie below `common`.
+    let mut climbed_for = vec![0; count];
     for block in 1..count {
-        // Latest first: a run of early exits to one block then climbs the tree only once.
-        let mut forward = predecessors[block].iter().rev().copied().filter(|&from| from < block);
+        let mut forward = predecessors[block].iter().copied().filter(|&from| from < block);
         let mut common = forward.next().unwrap_or(0);
         for mut other in forward {
-            while common != other {
+            while common != other && climbed_for[other] != block {
                 budget.spend(1)?;
-                if common > other {
-                    common = parent[common];
-                } else {
-                    other = parent[other];
-                }
+                let deeper = if common > other { &mut common } else { &mut other };
+                climbed_for[*deeper] = block;
+                *deeper = parent[*deeper];
             }
         }
         parent[block] = common;

@@ -5,4 +5,4 @@ mod loops;
 mod tree;
 
 pub(crate) use cfg::Cfg;
-pub(crate) use loops::{Loops, NO_LOOP};
+pub(crate) use loops::{LoopExtent, Loops, NO_LOOP};

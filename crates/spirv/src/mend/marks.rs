@@ -95,7 +95,7 @@ impl Marker<'_> {
             if merges_handles(self.module, &self.module.insts[at]) {
                 variation = variation.max(verdicts.choice[at]);
             }
-            if variation >= Variation::PerSubgroup
+            if variation >= Variation::WhenMoved
                 && (origin.capabilities != 0 || origin.is_ambiguous)
             {
                 let is_required = variation == Variation::PerLane;

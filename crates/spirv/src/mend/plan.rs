@@ -1,5 +1,7 @@
 //! Decides the edits for each marked access, and describes them.
 
+use rspirv::spirv::Capability;
+
 use super::edits::Edits;
 use super::handles::{Capabilities, Handles, Use, can_be_decorated, capability_bit, copied};
 use super::marks::{self, Mark};
@@ -13,6 +15,10 @@ pub(crate) fn mend(
     verdicts: &Verdicts,
     lines: &Lines<'_>,
 ) -> Result<(Option<Vec<u32>>, Vec<Repair>), Error> {
+    // Under VK_EXT_descriptor_heap every access is taken to be non-uniform.
+    if module.declares(Capability::DescriptorHeapEXT) {
+        return Ok((None, Vec::new()));
+    }
     let handles = Handles::trace(module);
     let marks = marks::find(module, &handles, verdicts);
     let is_marked =

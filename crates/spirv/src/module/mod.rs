@@ -17,6 +17,7 @@ pub(crate) use decorations::{Decorations, Flags};
 pub(crate) use descriptors::DescriptorKind;
 pub(crate) use lines::Lines;
 pub(crate) use parse::{HEADER_WORDS, MAGIC};
+use rspirv::spirv::Capability;
 pub(crate) use rspirv::spirv::{Op, StorageClass};
 pub(crate) use types::{Kind, Type, TypeIndex, Types};
 
@@ -128,6 +129,12 @@ impl<'a> Module<'a> {
     /// Everything before the first function.
     pub(crate) fn globals(&self) -> &[Inst<'a>] {
         &self.insts[..self.functions.first().map_or(self.insts.len(), |first| first.insts.start)]
+    }
+
+    pub(crate) fn declares(&self, capability: Capability) -> bool {
+        self.globals()
+            .iter()
+            .any(|inst| inst.is(Op::Capability) && inst.arg(0) == capability as u32)
     }
 
     pub(crate) fn function_index(&self, id: u32) -> Option<usize> {

@@ -1,5 +1,7 @@
 //! Splits words into instructions, functions and blocks, and checks the structure.
 
+use rspirv::spirv::Capability;
+
 use super::grammar::Shape;
 use super::ids::IdTable;
 use super::{Decorations, ExtSet, Function, Inst, Module, Op, Types};
@@ -143,6 +145,7 @@ impl<'a> Module<'a> {
                 }
                 (Some(Op::FunctionParameter), None) => function.params.push(at),
                 (None, None) => {}
+                (None, Some(Some(last))) if is_terminator(last) => {}
                 (_, None) | (Some(Op::FunctionParameter), _) => {
                     return malformed(inst.offset, "parameters and blocks are out of order");
                 }
@@ -162,12 +165,10 @@ impl<'a> Module<'a> {
     fn check_references(&self, has_unknown: bool) -> Result<(), Error> {
         // An unknown instruction may define an id in a way that cannot be guessed.
         let exists = |id| self.def(id).is_some() || has_unknown && (1..self.words[3]).contains(&id);
-        let (mut has_entry_point, mut is_library) = (false, false);
+        let mut has_entry_point = false;
         for inst in &self.insts {
             let Some(op) = inst.op else { continue };
-            has_entry_point |= op == Op::EntryPoint;
-            is_library |=
-                op == Op::Capability && inst.arg(0) == rspirv::spirv::Capability::Linkage as u32;
+            has_entry_point |= matches!(op, Op::EntryPoint | Op::GraphEntryPointARM);
             let declares_type = |ty: &Inst<'_>| ty.type_id == 0 && !ty.is(Op::Label);
             let type_is_bad = inst.type_id != 0
                 && (!exists(inst.type_id) || !self.inst(inst.type_id).is_none_or(declares_type));
@@ -194,8 +195,7 @@ impl<'a> Module<'a> {
                 return malformed(inst.offset, "a call has the wrong number of arguments");
             }
         }
-        let has_graph = self.insts.iter().any(|inst| inst.is(Op::GraphEntryPointARM));
-        if !(has_entry_point || is_library || has_graph || has_unknown) {
+        if !(has_entry_point || has_unknown || self.declares(Capability::Linkage)) {
             return malformed(self.words.len(), "there is no entry point");
         }
         Ok(())

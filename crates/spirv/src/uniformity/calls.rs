@@ -42,6 +42,7 @@ pub(super) struct Summary {
     pub(super) arguments: Vec<Argument<Causes>>,
     pub(super) choices: Vec<(usize, Causes)>,
     pub(super) stale_handles: Vec<(usize, Causes)>,
+    pub(super) has_side_exit: bool,
 }
 
 impl<'f> Visitor<'f> {
@@ -96,6 +97,7 @@ impl<'f> Visitor<'f> {
         let solved_argument =
             |Argument { callee, input, value }| Argument { callee, input, value: causes[value] };
         Ok(Summary {
+            has_side_exit: self.control.loops.has_side_exit(self.control.cfg),
             inputs,
             result: result.into_iter().map(|node| causes[node]).collect(),
             writes: writes.into_iter().map(|(port, node)| (port, causes[node])).collect(),

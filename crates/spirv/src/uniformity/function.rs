@@ -11,7 +11,7 @@ use super::memory::{Place, Pointer};
 use super::merges_handles;
 use super::rules::{MemoryRules, Rule, operands, rule};
 use crate::budget::{Budget, TooComplex};
-use crate::flow::{Cfg, Loops};
+use crate::flow::{Cfg, LoopExtent, Loops};
 use crate::module::{Function, Inst, Module, Op};
 
 pub(super) struct Visitor<'f> {
@@ -47,10 +47,11 @@ pub(super) fn summarise(
     memory: &MemoryRules<'_>,
     function: &Function,
     summaries: &[Option<Summary>],
+    extent: LoopExtent,
     budget: &Budget,
 ) -> Result<Summary, TooComplex> {
     let cfg = Cfg::new(module, function, budget)?;
-    let loops = Loops::new(module, function, &cfg, budget)?;
+    let loops = Loops::new(module, function, &cfg, extent, budget)?;
     let mut graph = Graph::new(budget);
     let mut visitor = Visitor {
         module,

@@ -20,7 +20,8 @@ use rules::MemoryRules;
 
 use crate::adjacency::Adjacency;
 use crate::budget::{Budget, TooComplex};
-use crate::module::{Flags, Inst, Module, Op};
+use crate::flow::LoopExtent;
+use crate::module::{Flags, Inst, Module, Op, StorageClass};
 
 /// How far lanes may disagree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,6 +29,8 @@ pub(crate) enum Variation {
     Uniform,
     /// The instruction never runs, so nothing was proven about it.
     Unreached,
+    /// Not by the specification, but in a block that a driver may move out of its loop.
+    WhenMoved,
     /// Only between subgroups.
     PerSubgroup,
     PerLane,
@@ -50,8 +53,7 @@ pub(crate) fn merges_handles<'a>(module: &Module<'a>, inst: &Inst<'a>) -> bool {
     }
     match inst.op {
         Some(Op::Load) => {
-            module.type_of(inst.arg(0)).class()
-                != Some(crate::module::StorageClass::UniformConstant)
+            module.type_of(inst.arg(0)).class() != Some(StorageClass::UniformConstant)
         }
         Some(
             Op::Function
@@ -74,16 +76,37 @@ pub(crate) fn merges_handles<'a>(module: &Module<'a>, inst: &Inst<'a>) -> bool {
 }
 
 pub(crate) fn analyse(module: &Module<'_>) -> Verdicts {
+    let is_question = |inst| match module.chain(inst) {
+        Some(chain) => !module.choosing_indices(&chain).all(|index| module.is_constant(index)),
+        None => merges_handles(module, inst),
+    };
+    if !module.insts.iter().any(is_question) {
+        let uniform = vec![Variation::Uniform; module.insts.len()];
+        return Verdicts { choice: uniform.clone(), staleness: uniform };
+    }
     let memory = MemoryRules::new(module);
-    let budget = Budget::for_words(module.words.len());
-    precise(module, &memory, &budget).unwrap_or_else(|TooComplex| coarse::analyse(module, &memory))
+    let Ok((mut verdicts, has_side_exit)) = precise(module, &memory, LoopExtent::Natural) else {
+        return coarse::analyse(module, &memory);
+    };
+    // The cautious view decides what is decorated, and the specification's what is a fault.
+    if has_side_exit && let Ok((specified, _)) = precise(module, &memory, LoopExtent::Structured) {
+        let choices = verdicts.choice.iter_mut().zip(specified.choice);
+        for (cautious, specified) in
+            choices.chain(verdicts.staleness.iter_mut().zip(specified.staleness))
+        {
+            *cautious = specified.max(Variation::WhenMoved).min(*cautious);
+        }
+    }
+    verdicts
 }
 
+/// Also returns whether the other extent could give other verdicts.
 fn precise(
     module: &Module<'_>,
     memory: &MemoryRules<'_>,
-    budget: &Budget,
-) -> Result<Verdicts, TooComplex> {
+    extent: LoopExtent,
+) -> Result<(Verdicts, bool), TooComplex> {
+    let budget = &Budget::for_words(module.words.len());
     let count = module.functions.len();
     let mut calls = Vec::new();
     for (caller, function) in module.functions.iter().enumerate() {
@@ -96,7 +119,7 @@ fn precise(
         let function = &module.functions[index];
         if !function.blocks.is_empty() {
             summaries[index] =
-                Some(function::summarise(module, memory, function, &summaries, budget)?);
+                Some(function::summarise(module, memory, function, &summaries, extent, budget)?);
         }
     }
 
@@ -126,11 +149,11 @@ fn precise(
             match context.variation(argument.value) {
                 Variation::PerLane => callee.per_lane |= input_cause(argument.input),
                 Variation::PerSubgroup => callee.per_subgroup |= input_cause(argument.input),
-                Variation::Uniform | Variation::Unreached => {}
+                _ => {}
             }
         }
     }
-    Ok(verdicts)
+    Ok((verdicts, summaries.iter().flatten().any(|summary| summary.has_side_exit)))
 }
 
 /// The causes that hold in at least one call of a function.

@@ -2,7 +2,7 @@
 
 use rspirv::spirv::{BuiltIn, ExecutionModel, GlslStd450Op, GroupOperation, MemoryAccess, Scope};
 
-use crate::module::{ExtSet, Flags, Inst, Module, Op, StorageClass, TypeIndex};
+use crate::module::{DescriptorKind, ExtSet, Flags, Inst, Module, Op, StorageClass, TypeIndex};
 
 /// How a result follows from the operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -153,7 +153,7 @@ impl<'m> MemoryRules<'m> {
         let decorated = module.decorations.of(at);
         let is_uniform_buffer = || {
             !self.has_buffer_blocks
-                || module.descriptor_kind(at) == Some(crate::module::DescriptorKind::UniformBuffer)
+                || module.descriptor_kind(at) == Some(DescriptorKind::UniformBuffer)
         };
         let contents = match module.types[module.insts[at].ty].class() {
             // Decorations on an image variable describe the texels, not the descriptor.

@@ -1,0 +1,10 @@
+//! The pass on shaders that shaderc compiles during the test.
+
+#![cfg(feature = "shaderc-tests")]
+
+mod cases;
+mod generated;
+mod program;
+mod reports;
+#[path = "../support/mod.rs"]
+mod support;
