@@ -84,24 +84,3 @@ fn user_cache_dir() -> PathBuf {
         .unwrap_or_else(|| "target".into())
         .join("bindless-shaders")
 }
-
-/// The module up to its first function, without the source text.
-pub(crate) fn declarations(words: &[u32]) -> Vec<u32> {
-    const SOURCE_CONTINUED: u32 = 2;
-    const SOURCE: u32 = 3;
-    const STRING: u32 = 7;
-    const FUNCTION: u32 = 54;
-    let (header, mut rest) = words.split_at(words.len().min(5));
-    let mut kept = header.to_vec();
-    while let Some(&first) = rest.first()
-        && let Some((instruction, after)) = rest.split_at_checked((first as usize >> 16).max(1))
-    {
-        match first & 0xffff {
-            FUNCTION => break,
-            SOURCE_CONTINUED | SOURCE | STRING => {}
-            _ => kept.extend(instruction),
-        }
-        rest = after;
-    }
-    kept
-}

@@ -7,6 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::LazyLock;
 
 use bindless_spirv::{HeapInterface, Outcome, SourceLocation};
+use serde::{Deserialize, Serialize};
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, SourceLanguage, TargetEnv};
 
 use crate::build::Settings;
@@ -14,14 +15,19 @@ use crate::includes::{Files, Inputs};
 use crate::sources::{Language, Source};
 use crate::{Diagnostic, Severity, Target, files, log};
 
+/// glslang and the optimiser recurse as deep as the source nests.
+pub(crate) const STACK_BYTES: usize = 64 << 20;
+
 /// A shader that compiled.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Module {
     /// The contents of its `.spv` file.
     pub(crate) bytes: Vec<u8>,
-    /// The same shader with its names and unused declarations, for reflection.
-    pub(crate) named: Vec<u32>,
+    /// Its declarations with their names, the unused ones too, for reflection.
+    pub(crate) declarations: Vec<u32>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Compiled {
     /// `None` if there is an error among the diagnostics.
     pub(crate) module: Option<Module>,
@@ -67,7 +73,7 @@ impl Job<'_> {
         self.report_repairs(&outcome);
         self.report_problems(&outcome);
         let bytes = if outcome.words == words { bytes } else { to_bytes(&outcome.words) };
-        Some(Module { bytes, named: words })
+        Some(Module { bytes, declarations: declarations(&words) })
     }
 
     /// Messages come from a plain compile, which has the author's names, lines and qualifiers.
@@ -88,7 +94,7 @@ impl Job<'_> {
             }
         };
         self.report_problems(&shipped);
-        Some(Module { bytes: to_bytes(&shipped.words), named })
+        Some(Module { bytes: to_bytes(&shipped.words), declarations: declarations(&named) })
     }
 
     /// Returns the module, or reports the errors.
@@ -236,4 +242,25 @@ fn env_version(target: Target) -> EnvVersion {
 
 fn to_bytes(words: &[u32]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
+
+/// The module up to its first function, without the source text.
+fn declarations(words: &[u32]) -> Vec<u32> {
+    const SOURCE_CONTINUED: u32 = 2;
+    const SOURCE: u32 = 3;
+    const STRING: u32 = 7;
+    const FUNCTION: u32 = 54;
+    let (header, mut rest) = words.split_at(words.len().min(5));
+    let mut kept = header.to_vec();
+    while let Some(&first) = rest.first()
+        && let Some((instruction, after)) = rest.split_at_checked((first as usize >> 16).max(1))
+    {
+        match first & 0xffff {
+            FUNCTION => break,
+            SOURCE_CONTINUED | SOURCE | STRING => {}
+            _ => kept.extend(instruction),
+        }
+        rest = after;
+    }
+    kept
 }

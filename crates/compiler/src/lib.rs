@@ -33,6 +33,7 @@ mod rust;
 mod sources;
 mod text;
 mod watch;
+mod worker;
 
 pub use build::{Build, Target};
 pub use builtin::write_includes;
@@ -40,3 +41,4 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use error::Error;
 pub use report::{Report, ShaderReport, Status};
 pub use watch::Watcher;
+pub use worker::isolate_compiler;

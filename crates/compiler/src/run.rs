@@ -5,20 +5,17 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, thread};
 
-use crate::cache::{self, Cache, Record};
-use crate::compile::compile;
+use crate::cache::{Cache, Record};
+use crate::compile::STACK_BYTES;
 use crate::sources::{self, Source};
 use crate::{Build, Diagnostic, Report, Severity, ShaderReport, Status};
-use crate::{files, orphans, rust, text};
+use crate::{files, orphans, rust, text, worker};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
     Write,
     Check,
 }
-
-/// glslang and the optimiser recurse as deep as the source nests.
-const STACK_BYTES: usize = 64 << 20;
 
 struct Built {
     report: ShaderReport,
@@ -100,7 +97,7 @@ fn build_one(build: &Build, source: &Source, cache: Option<&Cache>) -> Built {
         other => other.map(|last| last.declarations),
     };
 
-    let compiled = compile(source, &build.settings, strict);
+    let compiled = worker::compile(source, &build.settings, strict);
     let mut diagnostics = compiled.diagnostics;
     let inputs = compiled.inputs.keys().cloned().collect();
     let Some(module) = compiled.module else {
@@ -133,7 +130,7 @@ fn build_one(build: &Build, source: &Source, cache: Option<&Cache>) -> Built {
         inputs: compiled.inputs,
         output_hash: files::hash(&module.bytes),
         diagnostics: lasting,
-        declarations: cache::declarations(&module.named),
+        declarations: module.declarations,
     };
     if let Some(cache) = cache {
         cache.store(&name, &record);

@@ -50,9 +50,14 @@ impl Watcher {
         let mut report = run(&self.build, Mode::Write);
         self.warn_of_changed_structs(&mut report);
 
+        // A shader that failed may not have got as far as all its includes.
+        if report.succeeded() {
+            self.includes.clear();
+        }
+        self.includes.extend(report.inputs.iter().cloned());
+
         // An edit made during the build has to show as a change at the next call. For a file that
         // was not yet known, only its time can tell.
-        self.includes.clone_from(&report.inputs);
         let during = started..=SystemTime::now();
         let mut built = self.snapshot();
         for (path, stamp) in &mut built {

@@ -97,3 +97,14 @@ fn a_source_wins_over_the_module_beside_it() {
     project.run("src --out out").expect(0, &["src/a.comp.spv: note: skipped"]);
     assert!(project.assembly("out/a.comp.spv").contains("GLCompute"));
 }
+
+#[test]
+fn a_source_that_crashes_glslang_stops_no_other() {
+    // glslang walks an expression recursively, and this one is deeper than its stack.
+    let deep = storing("", &format!("{}v", "v+".repeat(500_000)));
+    let project =
+        Project::new(&[("src/a.comp", EMPTY), ("src/b.comp", &deep), ("src/c.comp", EMPTY)]);
+    project
+        .run("src -j1")
+        .expect(1, &["src/b.comp: error: glslang crashed", "2 written, 1 failed"]);
+}

@@ -15,6 +15,7 @@ use bindless_compiler::{Build, Diagnostic, Report, Severity, Status, Watcher};
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 fn main() -> ExitCode {
+    bindless_compiler::isolate_compiler();
     match run() {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
