@@ -15,7 +15,7 @@ use crate::flow::{Cfg, Loops, NO_LOOP};
 
 /// The ways in which an iteration ends.
 #[derive(Clone, Copy)]
-enum End {
+enum Ending {
     Repeat,
     Break,
     DeadEnd,
@@ -160,15 +160,15 @@ impl<'f> Control<'f> {
         seen
     }
 
-    fn end_of(&self, this: usize, target: usize) -> Option<End> {
+    fn end_of(&self, this: usize, target: usize) -> Option<Ending> {
         if this != NO_LOOP && target == self.loops.header[this] {
-            Some(End::Repeat)
+            Some(Ending::Repeat)
         } else if self.loops.holds(this, target) {
             None
         } else if self.loops.starts_dead_end[target] {
-            Some(End::DeadEnd)
+            Some(Ending::DeadEnd)
         } else {
-            Some(End::Break)
+            Some(Ending::Break)
         }
     }
 
@@ -184,7 +184,7 @@ impl<'f> Control<'f> {
                     if step != loops.header[this] {
                         self.ends[step][end as usize] = true;
                     }
-                    if matches!(end, End::Repeat) {
+                    if matches!(end, Ending::Repeat) {
                         break;
                     }
                     exits.push((this, target));

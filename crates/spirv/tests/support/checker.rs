@@ -176,6 +176,9 @@ impl<'m> Reader<'m> {
     /// `path` runs from the consumed operand backwards, and is a route if it ends in a variable.
     fn route(&self, access: usize, op: Op, path: &[u32]) -> Option<Route> {
         let (&variable, steps) = path.split_last()?;
+        // A pointer to the whole array, as a parameter may be, has chosen nothing yet.
+        let is_chosen = |&id: &u32| self.type_of(id) != self.type_of(variable);
+        let steps: Vec<u32> = steps.iter().copied().filter(is_chosen).collect();
         let number =
             |which| Some(self.decorations.get(&(variable, which))?[0].unwrap_literal_bit32());
         let (set, binding) = (number(Decoration::DescriptorSet)?, number(Decoration::Binding)?);

@@ -59,8 +59,7 @@ pub fn shapes() -> Vec<(String, String, Build)> {
             let builds = Build::ALL.into_iter().filter(|build| match build {
                 Build::Plain => true,
                 Build::Oldest => !is_recent,
-                // The optimiser's validator refuses what glslang makes of these.
-                Build::Optimised => !["input attachments", "arrays of arrays"].contains(&&*case),
+                Build::Optimised => !case.starts_with("unoptimised"),
             });
             shapes.extend(builds.map(|build| (format!("{case}/{file}"), source.clone(), build)));
         }

@@ -20,6 +20,7 @@ fn split(words: &[u32]) -> Vec<Vec<u32>> {
 pub fn mutate(words: &[u32], random: &mut Random) -> Vec<u32> {
     let mut header = words[..5].to_vec();
     let mut insts = split(words);
+    let bound = words[3].clamp(1, words.len() as u32 / 3);
     for _ in 0..=random.below(4) {
         let (at, other) = (random.below(insts.len()), random.below(insts.len()));
         let operand = random.below(insts[at].len());
@@ -31,10 +32,10 @@ pub fn mutate(words: &[u32], random: &mut Random) -> Vec<u32> {
             3 => insts[at][0] = insts[other][0],
             4 => insts[at][0] = [random.word() % 400, 0xfff0][random.below(2)],
             5 => insts[at].truncate(operand + 1),
-            6 => insts[at].push(random.word() % words[3]),
+            6 => insts[at].push(random.word() % bound),
             7 => insts[at][operand] = EDGE_VALUES[random.below(EDGE_VALUES.len())],
-            8 => header[3] = [u32::MAX, words[3] + 1, random.word()][random.below(3)],
-            9 | 10 => insts[at][operand] = random.word() % words[3],
+            8 => header[3] = [u32::MAX, words[3].saturating_add(1), random.word()][random.below(3)],
+            9 | 10 => insts[at][operand] = random.word() % bound,
             // An operand from a like instruction keeps its sort: this rewires branches and pointers.
             _ => {
                 let is_alike =
@@ -58,14 +59,15 @@ pub fn mutate(words: &[u32], random: &mut Random) -> Vec<u32> {
     mutant
 }
 
-/// Runs the pass on a mutant. Returns whether it was accepted, and panics if the output is not.
+/// Runs the pass on a mutant. Returns whether it was accepted, and panics if the output is not final.
 pub fn exercise(mutant: &[u32]) -> bool {
     let mut options = Options::default();
     options.heap_interface = HeapInterface::Check;
     let Ok(outcome) = repair(mutant, &options) else { return false };
     assert_eq!(outcome.repairs.is_empty(), outcome.words == mutant);
     if !outcome.repairs.is_empty() {
-        repair(&outcome.words, &options).expect("the pass rejects its own output");
+        let again = repair(&outcome.words, &options).expect("the pass rejects its own output");
+        assert!(again.words == outcome.words, "a second run made {:?}", again.repairs);
     }
     true
 }

@@ -48,7 +48,8 @@ void main() { for (uint n = 0; n < lane; n++) { uint m = 0; while (m < count) m 
 void main() { uint a = base, b = base; for (uint n = 0; n < count; n++) { VARIES(a); a = b; b = lane; } }
 //== early return from main
 void main() { uint k = base; if (count > 0) { if (lane > 9) return; k = count; } UNIFORM(k); }
-//== return from a loop in main
+//== unoptimised return from a loop in main
+// The optimiser turns the return into a break and a flag, which the analysis does not see through.
 void main() { uint n = 0; for (; n < count; n++) if (n == lane) return; UNIFORM(n); }
 //== loop in the block that returns from a loop
 void main() { for (uint n = 0; n < count; n++) if (n == base) { uint k; for (uint m = 0;; m++) { if (m == lane) { k = 1; break; } if (m == count) { k = 2; break; } } VARIES(k); return; } }

@@ -40,7 +40,8 @@ VARIES(0) uniform samplerBuffer A[];
 VARIES(1) layout(r32f) uniform imageBuffer B[];
 VARIES(2) uniform textureBuffer C[];
 void main() { color = texelFetch(A[id], 0) + imageLoad(B[id], 0) + texelFetch(C[id], 0); }
-//== input attachments
+//== unoptimised input attachments
+// The optimiser's validator refuses the capability that glslang declares.
 VARIES(0) layout(input_attachment_index = 0) uniform subpassInput A[4];
 void main() { color = subpassLoad(A[id]); }
 //== storage buffers
@@ -57,7 +58,8 @@ void main() {
 VARIES(0) uniform Varying { vec4 v[4]; } B[];
 UNIFORM(0) uniform Same { vec4 v[4]; } D[];
 void main() { color = B[id].v[0] + D[base].v[id]; }
-//== arrays of arrays
+//== unoptimised arrays of arrays
+// The optimiser's validator refuses them.
 VARIES(0) uniform sampler2D A[2][4];
 VARIES(1) uniform Varying { vec4 v; } B[2][4];
 UNIFORM(0) uniform Same { vec4 v[4]; } D[2][4];
@@ -82,10 +84,11 @@ void main() {
     color = texture(nonuniformEXT(sampler2D(T[nonuniformEXT(base)], S[nonuniformEXT(base)])), uv);
     color += texture(nonuniformEXT(sampler2D(T[base + 1], S[base + 1])), uv) + B[nonuniformEXT(base)].f.length();
 }
-//== a mark does not taint what is read through it
+//== unoptimised read through a mark
+// glslang marks the load too, and the optimiser would make that the index.
 VARIES(0) readonly buffer Words { uint slots[]; } B[];
 UNIFORM(0) uniform sampler2D C[];
-void main() { color = texture(C[B[nonuniformEXT(base)].slots[0]], uv); }
+void main() { uint k = B[nonuniformEXT(base)].slots[0]; color = texture(C[k], uv); }
 //== branch between the constructor and the sample
 VARIES(0) uniform texture2D T[];
 UNIFORM(0) uniform sampler S[];
