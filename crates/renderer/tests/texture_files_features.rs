@@ -1,6 +1,6 @@
 //! A file is recognised whether or not its format's cargo feature is on.
 
-use bindless_renderer::texture_data::{LoadOptions, TextureData};
+use bindless_renderer::{LoadOptions, TextureData};
 
 #[test]
 fn a_disabled_format_names_its_feature() {

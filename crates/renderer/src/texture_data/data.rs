@@ -13,13 +13,13 @@ pub(super) const IDENTITY: Swizzle = [vk::ComponentSwizzle::IDENTITY; 4];
 /// A texture in host memory, ready to upload. Its sizes and bytes always agree.
 ///
 /// ```
-/// use bindless_renderer::texture_data::TextureData;
+/// use bindless_renderer::TextureData;
 ///
 /// let black_and_white = vec![0, 0, 0, 255, 255, 255, 255, 255];
 /// let texture = TextureData::new_2d(ash::vk::Format::R8G8B8A8_SRGB, 2, 1, black_and_white)?
 ///     .with_generated_mips()?;
 /// assert_eq!(texture.level(1), Some(&[188, 188, 188, 255][..]));
-/// # Ok::<(), bindless_renderer::texture_data::TextureError>(())
+/// # Ok::<(), bindless_renderer::TextureError>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct TextureData {

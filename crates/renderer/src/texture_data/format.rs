@@ -163,3 +163,25 @@ mod tests {
         assert_eq!(pairs, 29);
     }
 }
+
+/// The numeric type that a shader must declare for a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sampled {
+    Float,
+    Unsigned,
+    Signed,
+}
+
+pub(crate) fn sampled_as(format: F) -> Sampled {
+    let is_integer = |format| {
+        plain(format).is_some_and(|it| it.numeric == Numeric::Integer)
+            || position(format, F::A2R10G10B10_UINT_PACK32, F::A2R10G10B10_SINT_PACK32).is_some()
+            || position(format, F::A2B10G10R10_UINT_PACK32, F::A2B10G10R10_SINT_PACK32).is_some()
+    };
+    // Each UINT format is followed by its SINT twin.
+    match (is_integer(format), is_integer(format) && is_integer(offset(format, 1))) {
+        (false, _) => Sampled::Float,
+        (true, true) => Sampled::Unsigned,
+        (true, false) => Sampled::Signed,
+    }
+}

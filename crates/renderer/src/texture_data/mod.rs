@@ -26,7 +26,7 @@ mod texel;
 
 pub use data::TextureData;
 pub use error::{TextureError, TextureErrorKind};
-pub(crate) use format::{Block, block_of};
+pub(crate) use format::{Block, Sampled, block_of, sampled_as};
 pub use layout::TextureShape;
 pub(crate) use options::DeviceLimits;
 pub use options::{ColorSpace, LoadOptions};

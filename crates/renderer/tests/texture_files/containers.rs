@@ -3,7 +3,7 @@
 use crate::writers::{Dds, Ktx2};
 use crate::*;
 use ash::vk::{ComponentSwizzle as S, Format as F};
-use bindless_renderer::texture_data::{ColorSpace, TextureShape::*};
+use bindless_renderer::{ColorSpace, TextureShape::*};
 
 #[test]
 fn ktx2_shapes_and_stored_levels_come_through_packed_or_not() {

@@ -3,7 +3,7 @@
 use crate::writers::{Dds, Ktx2, hdr, jpeg, png};
 use crate::*;
 use ash::vk::Format as F;
-use bindless_renderer::texture_data::TextureErrorKind;
+use bindless_renderer::TextureErrorKind;
 use jpeg_encoder::ColorType;
 
 fn specimens() -> Vec<Vec<u8>> {

@@ -3,7 +3,7 @@
 use crate::writers::{hdr, jpeg, png};
 use crate::*;
 use ash::vk::{ComponentSwizzle as S, Format};
-use bindless_renderer::texture_data::ColorSpace;
+use bindless_renderer::ColorSpace;
 use jpeg_encoder::ColorType;
 
 #[test]

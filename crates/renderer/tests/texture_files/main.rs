@@ -8,7 +8,7 @@ mod mips;
 mod writers;
 
 use ash::vk::ComponentSwizzle;
-use bindless_renderer::texture_data::{LoadOptions, TextureData};
+use bindless_renderer::{LoadOptions, TextureData};
 
 fn no_mips() -> LoadOptions {
     LoadOptions::default().generate_mips(false)

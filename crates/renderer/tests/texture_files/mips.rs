@@ -2,7 +2,7 @@
 
 use crate::*;
 use ash::vk::Format as F;
-use bindless_renderer::texture_data::{TextureErrorKind, TextureShape::*};
+use bindless_renderer::{TextureErrorKind, TextureShape::*};
 use half::f16;
 
 fn mipped(format: F, width: u32, height: u32, bytes: Vec<u8>) -> TextureData {

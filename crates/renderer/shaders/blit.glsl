@@ -1,0 +1,9 @@
+#include <bindless.glsl>
+
+layout(push_constant) uniform Blit {
+    vec2 corner;   // in clip space
+    vec2 size;
+    Texture2DHandle image;
+    SamplerHandle filtering;
+    uint encode_srgb;
+} blit;

@@ -1,0 +1,54 @@
+//! Drawing a texture as a rectangle, for overlays and for presenting.
+
+use ash::vk;
+use bindless_heap::{SamplerDesc, ShaderHandle, slot};
+use glam::{UVec2, Vec2};
+use parking_lot::Mutex;
+
+use crate::error::Result;
+use crate::shaders::{BLIT_FRAG, BLIT_VERT, Blit};
+use crate::{Blend, GraphicsDesc, GraphicsPipeline, RenderPass};
+
+/// Pipelines and a sampler, made on first use.
+#[derive(Default)]
+pub(crate) struct Blitter(Mutex<Vec<Variant>>);
+
+struct Variant {
+    blend: Blend,
+    pipeline: GraphicsPipeline<Blit>,
+    filtering: ShaderHandle<slot::Sampler>,
+}
+
+impl RenderPass<'_> {
+    /// Blends a texture over a rectangle, in pixels from the top left. It ignores depth.
+    pub fn draw_texture(
+        &mut self,
+        texture: ShaderHandle<slot::Texture2D>,
+        corner: Vec2,
+        size: Vec2,
+    ) -> Result<()> {
+        let scale = 2.0 / UVec2::from(self.size).as_vec2();
+        let (corner, size) = (corner * scale - 1.0, size * scale);
+        self.blit(Blend::Alpha, Blit { corner, size, image: texture, ..Default::default() })
+    }
+
+    pub(crate) fn blit(&mut self, blend: Blend, blit: Blit) -> Result<()> {
+        let (renderer, formats) = (self.renderer, self.formats);
+        let mut variants = renderer.blitter.0.lock();
+        let known =
+            variants.iter().position(|it| (it.blend, it.pipeline.formats) == (blend, formats));
+        if known.is_none() {
+            let desc = GraphicsDesc::new(BLIT_VERT, BLIT_FRAG).blend(blend);
+            let desc = formats.colors().iter().fold(desc, |desc, format| desc.color(*format));
+            let desc = desc.depth(formats.depth(), vk::CompareOp::ALWAYS, false);
+            // SAFETY: the shaders are ours, and any 2D handle reads a texture or the placeholder.
+            let pipeline = unsafe { renderer.graphics_pipeline("draw_texture", &desc) }?;
+            let clamped = SamplerDesc::linear().address(vk::SamplerAddressMode::CLAMP_TO_EDGE);
+            let filtering = renderer.heap().sampler(&clamped)?.shader();
+            variants.push(Variant { blend, pipeline, filtering });
+        }
+        let Variant { pipeline, filtering, .. } = &variants[known.unwrap_or(variants.len() - 1)];
+        self.bind(pipeline)?.draw(&Blit { filtering: *filtering, ..blit }, 0..6, 0..1);
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! The Vulkan instance.
+
+use std::ffi::{CStr, c_char};
+
+use ash::vk::{self, Handle};
+use ash::{ext, khr};
+
+use super::{Validation, ValidationLog};
+use crate::error::{Error, Result, failed};
+
+pub(super) const API_VERSION: u32 = vk::API_VERSION_1_3;
+const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+
+pub(crate) struct Instance {
+    pub(crate) raw: ash::Instance,
+    pub(crate) entry: ash::Entry,
+    pub(crate) log: ValidationLog,
+    pub(super) debug_utils: bool,
+    messenger: vk::DebugUtilsMessengerEXT,
+    /// The window's. It is here because it is made before the device, and must go after the swapchain.
+    pub(crate) surface: vk::SurfaceKHR,
+    /// Keeps the window alive for as long as its surface.
+    pub(crate) window: Option<Box<dyn Send + Sync>>,
+}
+
+impl Instance {
+    pub(crate) fn new(validation: Validation, window_extensions: &[*const c_char]) -> Result<Self> {
+        // SAFETY: loading the system's Vulkan library runs only its own initialisers.
+        let entry = unsafe { ash::Entry::load() };
+        let entry = entry.map_err(|error| Error::NoVulkan { cause: error.to_string() })?;
+        // SAFETY: these only query the loader.
+        let (available, layers) = unsafe {
+            (
+                entry.enumerate_instance_extension_properties(None),
+                entry.enumerate_instance_layer_properties(),
+            )
+        };
+        let available = available.map_err(failed("vkEnumerateInstanceExtensionProperties"))?;
+        let layers = layers.map_err(failed("vkEnumerateInstanceLayerProperties"))?;
+        let has = |name| available.iter().any(|it| it.extension_name_as_c_str() == Ok(name));
+        let validate = validation != Validation::Off;
+        if validate && !layers.iter().any(|it| it.layer_name_as_c_str() == Ok(LAYER)) {
+            return Err(Error::NoValidationLayer);
+        }
+
+        let debug_utils = validate || has(ext::debug_utils::NAME);
+        // MoltenVK is hidden without this.
+        let portability = has(khr::portability_enumeration::NAME);
+        let mut extensions = window_extensions.to_vec();
+        extensions.extend(debug_utils.then_some(ext::debug_utils::NAME.as_ptr()));
+        extensions.extend(portability.then_some(khr::portability_enumeration::NAME.as_ptr()));
+
+        let on = vk::TRUE;
+        let settings: Vec<_> = (validation.settings().iter())
+            .map(|name| vk::LayerSettingEXT {
+                value_count: 1,
+                p_values: (&raw const on).cast(),
+                ty: vk::LayerSettingTypeEXT::BOOL32,
+                ..vk::LayerSettingEXT::default().layer_name(LAYER).setting_name(name)
+            })
+            .collect();
+        let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
+        let (log, layers) = (ValidationLog::default(), [LAYER.as_ptr()]);
+        let mut while_creating = log.messenger_info();
+        let app = vk::ApplicationInfo::default().engine_name(c"bindless").api_version(API_VERSION);
+        let mut info = vk::InstanceCreateInfo::default()
+            .application_info(&app)
+            .enabled_extension_names(&extensions);
+        if portability {
+            info.flags = vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
+        }
+        if validate {
+            info = info.enabled_layer_names(&layers);
+            info = info.push_next(&mut settings).push_next(&mut while_creating);
+        }
+
+        // SAFETY: `info` points to the locals above, and `log` is kept beside the instance.
+        let raw = unsafe { entry.create_instance(&info, None) }.map_err(|result| match result {
+            vk::Result::ERROR_INCOMPATIBLE_DRIVER => Error::NoVulkan { cause: "no driver".into() },
+            vk::Result::ERROR_LAYER_NOT_PRESENT => Error::NoValidationLayer,
+            result => Error::Vulkan { call: "vkCreateInstance", result },
+        })?;
+        let (messenger, surface) = Default::default();
+        let mut instance = Self { raw, entry, log, debug_utils, messenger, surface, window: None };
+        if validate {
+            let info = instance.log.messenger_info();
+            // SAFETY: the extension is enabled, and `log` outlives the messenger.
+            instance.messenger =
+                unsafe { instance.debug().create_debug_utils_messenger(&info, None) }
+                    .map_err(failed("vkCreateDebugUtilsMessengerEXT"))?;
+        }
+        Ok(instance)
+    }
+
+    fn debug(&self) -> ext::debug_utils::Instance {
+        ext::debug_utils::Instance::new(&self.entry, &self.raw)
+    }
+
+    pub(crate) fn surfaces(&self) -> khr::surface::Instance {
+        khr::surface::Instance::new(&self.entry, &self.raw)
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: these are ours, and the device was destroyed first.
+        unsafe {
+            if !self.surface.is_null() {
+                self.surfaces().destroy_surface(self.surface, None);
+            }
+            if !self.messenger.is_null() {
+                self.debug().destroy_debug_utils_messenger(self.messenger, None);
+            }
+            self.raw.destroy_instance(None);
+        }
+    }
+}

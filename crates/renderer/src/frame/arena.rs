@@ -1,0 +1,59 @@
+//! Memory that the CPU fills for one frame. It grows to the frame's needs and then stays.
+
+use std::sync::Arc;
+
+use crate::buffer::any_use;
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::memory::{RawBuffer, Residence};
+
+const FIRST_BYTES: u64 = 1 << 20;
+/// Doubling stops here, to stay far below any device's largest allocation.
+const MAX_DOUBLED_BYTES: u64 = 256 << 20;
+
+pub(super) struct Arena {
+    gpu: Arc<Gpu>,
+    buffer: Option<RawBuffer>,
+    used: u64,
+}
+
+impl Arena {
+    pub(super) fn new(gpu: &Arc<Gpu>) -> Self {
+        Self { gpu: gpu.clone(), buffer: None, used: 0 }
+    }
+
+    /// Only once the frame that used it has completed.
+    pub(super) fn reset(&mut self) {
+        self.used = 0;
+    }
+
+    /// Returns where the bytes went. There is room to round their length up to a word.
+    pub(super) fn write(&mut self, bytes: &[u8]) -> Result<(&RawBuffer, u64)> {
+        let core = &self.gpu.core;
+        let alignment = core.limits.min_storage_buffer_offset_alignment.max(16);
+        let size = (bytes.len() as u64).next_multiple_of(alignment);
+        let capacity = self.buffer.as_ref().map_or(0, |it| it.size);
+        let buffer = match self.buffer.take_if(|_| self.used + size <= capacity) {
+            Some(buffer) => buffer,
+            None => {
+                let capacity = (2 * capacity).clamp(FIRST_BYTES, MAX_DOUBLED_BYTES).max(size);
+                let larger = core.create_buffer(capacity, any_use(), Residence::Upload)?;
+                self.used = 0;
+                larger
+            }
+        };
+        self.buffer.iter().for_each(|outgrown| self.gpu.retire(outgrown.object()));
+        let buffer = self.buffer.insert(buffer);
+        let offset = self.used;
+        // SAFETY: these bytes were last used by a frame that has completed.
+        unsafe { buffer.write(offset, bytes) };
+        self.used += size;
+        Ok((buffer, offset))
+    }
+}
+
+impl Drop for Arena {
+    fn drop(&mut self) {
+        self.buffer.iter().for_each(|buffer| self.gpu.retire(buffer.object()));
+    }
+}

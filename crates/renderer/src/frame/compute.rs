@@ -1,0 +1,56 @@
+//! Compute passes.
+
+use ash::vk;
+use bytemuck::Pod;
+
+use super::Frame;
+use crate::ComputePipeline;
+use crate::error::{Result, invalid};
+use crate::gpu::barrier;
+
+/// Dispatches of one pipeline. They may overlap; start another pass to read what they wrote.
+#[derive(Debug)]
+pub struct ComputePass<'a, P> {
+    frame: &'a Frame<'a>,
+    pipeline: &'a ComputePipeline<P>,
+}
+
+impl Frame<'_> {
+    /// Starts a compute pass.
+    pub fn compute<'a, P: Pod>(
+        &'a mut self,
+        pipeline: &'a ComputePipeline<P>,
+    ) -> Result<ComputePass<'a, P>> {
+        let (gpu, shared) = (&self.renderer.gpu, &pipeline.shared);
+        gpu.check_owns(&shared.gpu, &shared.name)?;
+        // SAFETY: no render pass is open, and a retired pipeline outlasts the frame.
+        unsafe {
+            barrier(gpu.device(), self.cmd, &[]);
+            gpu.device().cmd_bind_pipeline(self.cmd, vk::PipelineBindPoint::COMPUTE, shared.raw());
+        }
+        Ok(ComputePass { frame: self, pipeline })
+    }
+}
+
+impl<P: Pod> ComputePass<'_, P> {
+    /// Runs this many workgroups.
+    pub fn dispatch(&mut self, push: &P, groups: [u32; 3]) -> Result<()> {
+        let (gpu, cmd) = (&self.frame.renderer.gpu, self.frame.cmd);
+        let most = gpu.core.limits.max_compute_work_group_count;
+        if groups.iter().zip(most).any(|(count, most)| *count > most) {
+            let problem = format!("{groups:?} workgroups are too many. Stay within {most:?}");
+            return Err(invalid(&self.pipeline.shared.name, problem));
+        }
+        // SAFETY: the pipeline and the heap are bound, and its creator vouched for the shader.
+        unsafe {
+            gpu.heap.push(cmd, push);
+            gpu.device().cmd_dispatch(cmd, groups[0], groups[1], groups[2]);
+        }
+        Ok(())
+    }
+
+    /// The command buffer, for binding tables.
+    pub fn raw(&self) -> vk::CommandBuffer {
+        self.frame.cmd
+    }
+}

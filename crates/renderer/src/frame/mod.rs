@@ -1,0 +1,197 @@
+//! Frames in flight.
+
+mod arena;
+mod compute;
+mod draws;
+mod pass;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use ash::vk;
+use bindless_heap::{BufferRange, ShaderHandle, slot};
+use bytemuck::Pod;
+use parking_lot::MutexGuard;
+
+pub use compute::ComputePass;
+pub use draws::{DrawIndexedIndirect, Draws};
+pub(crate) use pass::{Attachment, Formats};
+pub use pass::{PassDesc, RenderPass};
+
+use crate::buffer::storage_bytes;
+use crate::error::{Error, Result};
+use crate::gpu::{Gpu, barrier, point, submit};
+use crate::memory::Commands;
+use crate::{Buffer, Renderer};
+
+struct InFlight {
+    /// One to clear new images, recorded last and run first; one for the frame.
+    commands: Commands<2>,
+    arena: arena::Arena,
+    number: u64,
+}
+
+pub(crate) struct Frames {
+    slots: Vec<InFlight>,
+    current: usize,
+    waits: Vec<vk::SemaphoreSubmitInfo<'static>>,
+    signals: Vec<vk::SemaphoreSubmitInfo<'static>>,
+}
+
+impl Frames {
+    pub(crate) fn new(gpu: &Arc<Gpu>, count: usize) -> Result<Self> {
+        let slot = |_| {
+            let commands = gpu.core.create_commands(gpu.core.context.handles.graphics.0)?;
+            Ok(InFlight { commands, arena: arena::Arena::new(gpu), number: 0 })
+        };
+        let slots = (0..count).map(slot).collect::<Result<_>>()?;
+        Ok(Self { slots, current: 0, waits: Vec::new(), signals: Vec::new() })
+    }
+
+    fn slot(&mut self) -> &mut InFlight {
+        &mut self.slots[self.current]
+    }
+}
+
+/// One frame's commands, with the heap bound. Each pass sees all that the passes before it wrote.
+///
+/// Dropping it without [`submit`](Self::submit) discards the commands.
+#[must_use = "a frame does nothing until it is submitted"]
+pub struct Frame<'r> {
+    pub(crate) renderer: &'r Renderer,
+    frames: MutexGuard<'r, Frames>,
+    cmd: vk::CommandBuffer,
+}
+
+impl Renderer {
+    /// Starts a frame. It waits only if the most frames are in flight already.
+    pub fn begin_frame(&self) -> Result<Frame<'_>> {
+        let (gpu, mut frames) = (&self.gpu, self.frames.try_lock().ok_or(Error::FrameInProgress)?);
+        frames.waits.clear();
+        frames.signals.clear();
+        let slot = frames.slot();
+        gpu.core.wait(gpu.timeline, slot.number)?;
+        gpu.collect()?;
+        slot.arena.reset();
+        // SAFETY: the slot's last frame has completed, and we hold the lock.
+        let [_, cmd] = unsafe { slot.commands.restart(gpu.device()) }?;
+        let points = [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE];
+        // SAFETY: `cmd` has just begun, on the one queue that runs shaders.
+        unsafe {
+            gpu.heap.record_frame_start(cmd);
+            gpu.heap.bind(cmd, &points);
+        }
+        Ok(Frame { renderer: self, frames, cmd })
+    }
+
+    /// Waits for all frames and uploads, and reclaims all that was dropped. It counts as a frame.
+    pub fn finish(&self) -> Result<()> {
+        self.begin_frame()?.submit_and_wait()
+    }
+}
+
+impl Frame<'_> {
+    /// Its number, as in fault reports.
+    pub fn number(&self) -> u64 {
+        self.renderer.heap().frame()
+    }
+
+    /// The command buffer, for commands of your own. Leave the heap bound and layouts as they were.
+    pub fn raw(&self) -> vk::CommandBuffer {
+        self.cmd
+    }
+
+    /// Copies values into memory that lasts for this frame, and gives them a transient slot. No
+    /// values give the placeholder, whose length is 0.
+    pub fn upload<T: Pod>(&mut self, values: &[T]) -> Result<ShaderHandle<slot::Buffer>> {
+        if values.is_empty() {
+            return Ok(ShaderHandle::PLACEHOLDER);
+        }
+        let size = storage_bytes::<T>(&self.renderer.gpu, "frame upload", values.len())?;
+        let (buffer, offset) = self.frames.slot().arena.write(bytemuck::cast_slice(values))?;
+        let range = BufferRange::whole(buffer.raw, buffer.size).slice(offset, size);
+        // SAFETY: the arena keeps the buffer until this frame has completed.
+        Ok(unsafe { self.renderer.heap().transient(&[range]) }?)
+    }
+
+    /// Overwrites part of a buffer, from element `first`. Earlier passes and frames see the old values.
+    pub fn write_buffer<T: Pod>(
+        &mut self,
+        buffer: &Buffer<T>,
+        first: usize,
+        values: &[T],
+    ) -> Result<()> {
+        let gpu = &self.renderer.gpu;
+        gpu.check_owns(&buffer.gpu, &buffer.name)?;
+        buffer.check_range(first, first.saturating_add(values.len()))?;
+        let bytes: &[u8] = bytemuck::cast_slice(values);
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        let (source, src_offset) = self.frames.slot().arena.write(bytes)?;
+        let (dst_offset, size) = ((first * size_of::<T>()) as u64, bytes.len() as u64);
+        let region = [vk::BufferCopy { src_offset, dst_offset, size }];
+        // SAFETY: no pass is open, the ranges were checked, and both buffers outlast the frame.
+        unsafe {
+            barrier(gpu.device(), self.cmd, &[]);
+            gpu.device().cmd_copy_buffer(self.cmd, source.raw, buffer.raw(), &region);
+        }
+        Ok(())
+    }
+
+    /// Holds the frame back until a semaphore reaches `value`, which a binary one ignores.
+    ///
+    /// # Safety
+    /// The semaphore is this device's, will be signalled, and outlives the frame.
+    pub unsafe fn wait_for(&mut self, semaphore: vk::Semaphore, value: u64) {
+        self.frames.waits.push(point(semaphore, value));
+    }
+
+    /// Signals a semaphore when the frame completes. A binary one ignores `value`.
+    ///
+    /// # Safety
+    /// The semaphore is this device's, may be signalled with `value`, and outlives the frame.
+    pub unsafe fn signal(&mut self, semaphore: vk::Semaphore, value: u64) {
+        self.frames.signals.push(point(semaphore, value));
+    }
+
+    /// Submits the frame, after all uploads so far. Returns its number.
+    pub fn submit(mut self) -> Result<u64> {
+        self.submit_in_place()
+    }
+
+    pub(crate) fn submit_and_wait(mut self) -> Result<()> {
+        let (number, gpu) = (self.submit_in_place()?, &self.renderer.gpu);
+        gpu.core.wait(gpu.timeline, number)?;
+        gpu.collect()
+    }
+
+    fn submit_in_place(&mut self) -> Result<u64> {
+        let (gpu, number, frames) = (&self.renderer.gpu, self.number(), &mut *self.frames);
+        frames.waits.push(gpu.staging.flush(gpu)?);
+        frames.signals.push(point(gpu.timeline, number));
+        let buffers = frames.slot().commands.buffers;
+        // Held until the frame has ended. An image made meanwhile is then retired no earlier than
+        // the next frame, which is the one that clears it.
+        let mut to_clear = gpu.to_clear.lock();
+        // SAFETY: both buffers are recording with no pass open, and `Gpu::retire` keeps whatever
+        // they name until this frame has completed.
+        unsafe {
+            to_clear.iter().for_each(|image| image.record_clear(gpu.device(), buffers[0]));
+            gpu.heap.record_frame_end(self.cmd);
+            submit(gpu.device(), &gpu.graphics, buffers, &frames.waits, &frames.signals)?;
+        }
+        to_clear.clear();
+        gpu.submitted.store(number, Ordering::Release);
+        gpu.heap.end_frame();
+        frames.slot().number = number;
+        frames.current = (frames.current + 1) % frames.slots.len();
+        Ok(number)
+    }
+}
+
+impl std::fmt::Debug for Frame<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Frame").field(&self.number()).finish()
+    }
+}

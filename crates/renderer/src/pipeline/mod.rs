@@ -1,0 +1,161 @@
+//! Pipelines, typed by their push constants.
+
+mod build;
+mod desc;
+mod reload;
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ash::vk::{self, Handle};
+use bindless_heap::{AcceptsPush, PipelineLayout, Shader};
+use bytemuck::Pod;
+
+pub(crate) use desc::GraphicsState;
+pub use desc::{Blend, GraphicsDesc};
+pub(crate) use reload::Reloader;
+
+use crate::Renderer;
+use crate::error::Result;
+use crate::frame::Formats;
+use crate::gpu::Gpu;
+use crate::memory::Object;
+
+#[derive(Clone, Copy, Debug)]
+struct Stage {
+    flags: vk::ShaderStageFlags,
+    file: &'static str,
+    embedded: &'static [u8],
+}
+
+impl Stage {
+    fn new<P>(flags: vk::ShaderStageFlags, shader: Shader<P>) -> Self {
+        Self { flags, file: shader.name(), embedded: shader.bytes() }
+    }
+}
+
+/// A pipeline with all that is needed to build it again.
+pub(crate) struct Shared {
+    pub(crate) gpu: Arc<Gpu>,
+    pub(crate) name: String,
+    stages: Vec<Stage>,
+    layout: Option<PipelineLayout>,
+    /// `None` for compute.
+    graphics: Option<(GraphicsState, Formats)>,
+    raw: AtomicU64,
+}
+
+impl Shared {
+    pub(crate) fn raw(&self) -> vk::Pipeline {
+        vk::Pipeline::from_raw(self.raw.load(Ordering::Acquire))
+    }
+
+    /// Frames that bound the old pipeline keep it until they complete.
+    fn replace(&self, pipeline: vk::Pipeline) {
+        let old = vk::Pipeline::from_raw(self.raw.swap(pipeline.as_raw(), Ordering::AcqRel));
+        if !old.is_null() {
+            self.gpu.retire(Object::Pipeline(old));
+        }
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        self.replace(vk::Pipeline::null());
+    }
+}
+
+/// A graphics pipeline whose draws push a `P`. It may be dropped while frames are in flight.
+pub struct GraphicsPipeline<P> {
+    pub(crate) shared: Arc<Shared>,
+    pub(crate) formats: Formats,
+    push: PhantomData<fn(P)>,
+}
+
+/// A compute pipeline whose dispatches push a `P`. It may be dropped while frames are in flight.
+pub struct ComputePipeline<P> {
+    pub(crate) shared: Arc<Shared>,
+    push: PhantomData<fn(P)>,
+}
+
+impl Renderer {
+    /// Builds a graphics pipeline. Fault reports call it `name`.
+    ///
+    /// # Safety
+    /// The shaders are valid SPIR-V for their stages and this device, as are their reloaded
+    /// versions. In every draw they reach only valid resources, and the tables that they use are
+    /// bound. Checked mode reports a bad handle instead.
+    pub unsafe fn create_graphics_pipeline<P: Pod>(
+        &self,
+        name: &str,
+        desc: &GraphicsDesc<P>,
+    ) -> Result<GraphicsPipeline<P>> {
+        // SAFETY: passed on to the caller.
+        unsafe { self.graphics_pipeline(name, desc) }.inspect(|it| self.watch(&it.shared))
+    }
+
+    /// # Safety
+    /// As for [`Self::create_graphics_pipeline`].
+    pub(crate) unsafe fn graphics_pipeline<P>(
+        &self,
+        name: &str,
+        desc: &GraphicsDesc<P>,
+    ) -> Result<GraphicsPipeline<P>> {
+        let formats = desc.check(&self.gpu.core, name)?;
+        let graphics = Some((desc.state, formats));
+        // SAFETY: passed on to the caller.
+        let shared = unsafe { self.share(name, desc.stages.clone(), desc.layout, graphics) }?;
+        Ok(GraphicsPipeline { shared, formats, push: PhantomData })
+    }
+
+    /// Builds a compute pipeline, with a layout if it uses tables.
+    ///
+    /// # Safety
+    /// As for [`create_graphics_pipeline`](Self::create_graphics_pipeline).
+    pub unsafe fn create_compute_pipeline<P: Pod>(
+        &self,
+        name: &str,
+        shader: Shader<impl AcceptsPush<P>>,
+        layout: Option<PipelineLayout>,
+    ) -> Result<ComputePipeline<P>> {
+        let stages = vec![Stage::new(vk::ShaderStageFlags::COMPUTE, shader)];
+        // SAFETY: passed on to the caller.
+        let shared = unsafe { self.share(name, stages, layout, None) }?;
+        self.watch(&shared);
+        Ok(ComputePipeline { shared, push: PhantomData })
+    }
+
+    /// # Safety
+    /// As for [`Self::create_graphics_pipeline`].
+    unsafe fn share(
+        &self,
+        name: &str,
+        stages: Vec<Stage>,
+        layout: Option<PipelineLayout>,
+        graphics: Option<(GraphicsState, Formats)>,
+    ) -> Result<Arc<Shared>> {
+        let (gpu, name, raw) = (self.gpu.clone(), name.into(), AtomicU64::new(0));
+        let shared = Shared { gpu, name, stages, layout, graphics, raw };
+        let code: Vec<_> = shared.stages.iter().map(|stage| stage.embedded).collect();
+        // SAFETY: passed on to the caller.
+        shared.replace(unsafe { shared.build(&code) }?);
+        Ok(Arc::new(shared))
+    }
+
+    fn watch(&self, pipeline: &Arc<Shared>) {
+        self.reloader.iter().for_each(|reloader| reloader.watch(pipeline));
+    }
+}
+
+impl<P> std::fmt::Debug for GraphicsPipeline<P> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("GraphicsPipeline").field(&self.shared.name).finish()
+    }
+}
+
+impl<P> std::fmt::Debug for ComputePipeline<P> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("ComputePipeline").field(&self.shared.name).finish()
+    }
+}

@@ -1,0 +1,182 @@
+//! The renderer and its settings.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ash::vk;
+use bindless_heap::{Heap, HeapDesc};
+use parking_lot::Mutex;
+
+use crate::blit::Blitter;
+use crate::device::{Context, ExistingDevice, Instance, Validation, ValidationLog, create_device};
+use crate::error::{Result, failed};
+use crate::frame::Frames;
+use crate::gpu::Gpu;
+use crate::pipeline::Reloader;
+
+/// The renderer's settings.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct RendererDesc {
+    pub(crate) heap: HeapDesc,
+    pub(crate) validation: Validation,
+    frames_in_flight: usize,
+    staging_bytes: u64,
+    hot_reload: Option<PathBuf>,
+}
+
+impl Default for RendererDesc {
+    fn default() -> Self {
+        Self {
+            heap: HeapDesc::default(),
+            validation: Validation::Off,
+            frames_in_flight: 2,
+            staging_bytes: 32 << 20,
+            hot_reload: None,
+        }
+    }
+}
+
+impl RendererDesc {
+    /// Sets the heap's backend, capacities and checked mode.
+    pub fn heap(self, heap: HeapDesc) -> Self {
+        Self { heap, ..self }
+    }
+
+    /// Turns on Khronos's validation. An engine's device keeps whatever its instance has.
+    pub fn validation(self, validation: Validation) -> Self {
+        Self { validation, ..self }
+    }
+
+    /// Sets how many frames may be unfinished at once, from 1 to 8. The default is 2.
+    pub fn frames_in_flight(self, frames: usize) -> Self {
+        Self { frames_in_flight: frames.clamp(1, 8), ..self }
+    }
+
+    /// Sets the size of the staging ring, at least 4 MiB. The default is 32 MiB.
+    pub fn staging_bytes(self, staging_bytes: u64) -> Self {
+        Self { staging_bytes, ..self }
+    }
+
+    /// Watches the shader build's output folder. When a pipeline's SPIR-V changes there, it is
+    /// rebuilt on another thread, and frames take it up once it is ready.
+    pub fn hot_reload(self, folder: impl Into<PathBuf>) -> Self {
+        Self { hot_reload: Some(folder.into()), ..self }
+    }
+}
+
+/// What the renderer holds now, apart from the heap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RendererStats {
+    /// Images and buffers, including those that wait to be destroyed.
+    pub allocations: u32,
+    /// Their device memory.
+    pub allocated_bytes: u64,
+    /// Vulkan objects that wait for their frames to complete.
+    pub retiring: usize,
+    /// Batches of uploads submitted so far.
+    pub upload_batches: u64,
+    /// Whether uploads have a queue of their own.
+    pub transfer_queue: bool,
+}
+
+/// A device with a heap. Resources may be created on any thread, while one records a frame.
+pub struct Renderer {
+    /// First, so that its thread has stopped before the rest goes.
+    pub(crate) reloader: Option<Reloader>,
+    pub(crate) blitter: Blitter,
+    pub(crate) frames: Mutex<Frames>,
+    pub(crate) gpu: Arc<Gpu>,
+}
+
+impl Renderer {
+    /// Creates a renderer without a window, on the best device that can run it.
+    pub fn new(desc: &RendererDesc) -> Result<Self> {
+        Self::on_instance(Instance::new(desc.validation, &[])?, desc)
+    }
+
+    pub(crate) fn on_instance(instance: Instance, desc: &RendererDesc) -> Result<Self> {
+        // SAFETY: `create_device` enables all that `from_device` lists.
+        unsafe { Self::on_context(create_device(instance, &desc.heap)?, desc) }
+    }
+
+    /// Creates a renderer on an engine's device.
+    ///
+    /// # Safety
+    /// - The device has Vulkan 1.3, and was created with the heap's needs and with
+    ///   `dynamicRendering`, `synchronization2`, `timelineSemaphore`, `multiDrawIndirect` and
+    ///   `drawIndirectFirstInstance`.
+    /// - It outlives the renderer and everything made from it.
+    /// - Uploads may submit from any thread, so from now on the engine uses the graphics queue only
+    ///   within [`with_queue`](Self::with_queue), and the transfer queue not at all.
+    pub unsafe fn from_device(device: ExistingDevice, desc: &RendererDesc) -> Result<Self> {
+        // SAFETY: passed on to the caller.
+        unsafe { Self::on_context(Context::new(device, None), desc) }
+    }
+
+    /// # Safety
+    /// As for [`Self::from_device`].
+    unsafe fn on_context(context: Context, desc: &RendererDesc) -> Result<Self> {
+        // SAFETY: passed on to the caller.
+        let gpu = Arc::new(unsafe { Gpu::new(context, &desc.heap, desc.staging_bytes) }?);
+        Ok(Self {
+            frames: Mutex::new(Frames::new(&gpu, desc.frames_in_flight)?),
+            blitter: Blitter::default(),
+            reloader: desc.hot_reload.clone().map(Reloader::start).transpose()?,
+            gpu,
+        })
+    }
+
+    /// The heap, for samplers, transient slots, tables, faults and statistics. The renderer ends
+    /// and completes its frames.
+    #[inline]
+    pub fn heap(&self) -> &Heap {
+        &self.gpu.heap
+    }
+
+    /// The Vulkan device.
+    pub fn device(&self) -> &ash::Device {
+        self.gpu.device()
+    }
+
+    /// The Vulkan instance.
+    pub fn instance(&self) -> &ash::Instance {
+        &self.gpu.core.context.handles.instance
+    }
+
+    /// The Vulkan physical device.
+    pub fn physical_device(&self) -> vk::PhysicalDevice {
+        self.gpu.core.context.handles.physical
+    }
+
+    /// Lends the graphics queue and its family. `work` must not upload or submit through the
+    /// renderer, which waits for the queue meanwhile.
+    pub fn with_queue<R>(&self, work: impl FnOnce(vk::Queue, u32) -> R) -> R {
+        work(*self.gpu.graphics.lock(), self.gpu.core.context.handles.graphics.0)
+    }
+
+    /// The validation layer's errors. It stays empty on an engine's device.
+    pub fn validation_log(&self) -> ValidationLog {
+        self.gpu.core.context.owner.as_ref().map(|it| it.log.clone()).unwrap_or_default()
+    }
+
+    /// Current counts.
+    pub fn stats(&self) -> Result<RendererStats> {
+        let heaps =
+            self.gpu.core.allocator.get_heap_budgets().map_err(failed("vmaGetHeapBudgets"))?;
+        Ok(RendererStats {
+            allocations: heaps.iter().map(|it| it.statistics.allocationCount).sum(),
+            allocated_bytes: heaps.iter().map(|it| it.statistics.allocationBytes).sum(),
+            retiring: self.gpu.garbage_count(),
+            upload_batches: self.gpu.staging.submitted().1,
+            transfer_queue: self.gpu.transfer.is_some(),
+        })
+    }
+}
+
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Renderer").field("heap", self.heap()).finish_non_exhaustive()
+    }
+}

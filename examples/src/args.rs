@@ -1,0 +1,161 @@
+//! The options that every example takes. It needs only the heap, so that `embed` can share it.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::str::FromStr;
+
+use bindless_heap::{Backend, HeapDesc};
+
+/// Examples report any error the same way.
+pub type Result<T = (), E = Box<dyn std::error::Error + Send + Sync>> = std::result::Result<T, E>;
+
+const COMMON_HELP: &str = "\
+  --headless                 write a PNG instead of opening a window
+  --frames N                 stop after N frames (headless: 1)
+  --size WxH                 the picture's size (1280x720)
+  --out FILE.png             where the last frame goes
+  --backend auto|buffer|set  how the heap stores descriptors
+  --checked                  check every handle that shaders use
+  --validate                 run Khronos's validation; any error fails the run
+  --gpu-validate             as --validate, with GPU-assisted validation";
+
+/// The options that every example takes.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The example's name.
+    pub name: &'static str,
+    /// `--headless`
+    pub headless: bool,
+    /// `--frames`
+    pub frames: Option<u64>,
+    /// `--size`
+    pub size: Option<[u32; 2]>,
+    /// `--out`
+    pub out: Option<PathBuf>,
+    /// `--backend`, where `None` is `auto`.
+    pub backend: Option<Backend>,
+    /// `--checked`
+    pub checked: bool,
+    /// `--validate` or `--gpu-validate`
+    pub validate: bool,
+    /// `--gpu-validate`
+    pub gpu_validate: bool,
+}
+
+impl Options {
+    /// A heap with the chosen backend and checks.
+    pub fn heap(&self) -> HeapDesc {
+        HeapDesc::default().backend(self.backend).checked(self.checked)
+    }
+
+    /// `--size`, or its default.
+    pub fn size_or_default(&self) -> [u32; 2] {
+        self.size.unwrap_or([1280, 720])
+    }
+
+    /// `--out`, or a file in the current folder.
+    pub fn out_or_default(&self) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| format!("{}.png", self.name).into())
+    }
+}
+
+/// The command line. An example takes its own options, then calls [`finish`](Self::finish).
+#[derive(Debug)]
+pub struct Args {
+    name: &'static str,
+    rest: pico_args::Arguments,
+}
+
+impl Args {
+    /// Takes a flag.
+    pub fn flag(&mut self, name: &'static str) -> bool {
+        self.rest.contains(name)
+    }
+
+    /// Takes an option's value.
+    pub fn value<T: FromStr<Err: Display>>(&mut self, name: &'static str) -> Result<Option<T>> {
+        self.parsed(name, T::from_str)
+    }
+
+    /// Takes a count of at least 1.
+    pub fn count(&mut self, name: &'static str) -> Result<Option<u32>> {
+        Ok(self.value::<std::num::NonZeroU32>(name)?.map(u32::from))
+    }
+
+    fn parsed<T, E: Display>(
+        &mut self,
+        name: &'static str,
+        parse: fn(&str) -> Result<T, E>,
+    ) -> Result<Option<T>> {
+        self.rest.opt_value_from_fn(name, parse).map_err(|error| format!("{name}: {error}").into())
+    }
+
+    /// Takes the common options, and refuses anything else.
+    pub fn finish(self) -> Result<Options> {
+        match self.finish_with_file()? {
+            (options, None) => Ok(options),
+            (_, Some(extra)) => Err(unexpected(extra.as_os_str())),
+        }
+    }
+
+    /// As [`finish`](Self::finish), allowing one file.
+    pub fn finish_with_file(mut self) -> Result<(Options, Option<PathBuf>)> {
+        let gpu_validate = self.flag("--gpu-validate");
+        let forced = std::env::var_os("BINDLESS_VALIDATE").is_some_and(|it| it == "1");
+        let options = Options {
+            name: self.name,
+            headless: self.flag("--headless"),
+            frames: self.count("--frames")?.map(u64::from),
+            size: self.parsed("--size", parse_size)?,
+            out: self.value("--out")?,
+            backend: self.parsed("--backend", parse_backend)?.flatten(),
+            checked: self.flag("--checked"),
+            validate: self.flag("--validate") || gpu_validate || forced,
+            gpu_validate,
+        };
+        let rest = self.rest.finish();
+        let option = rest.iter().find(|it| it.as_encoded_bytes().starts_with(b"--"));
+        match option.or(rest.get(1)) {
+            Some(extra) => Err(unexpected(extra)),
+            None => Ok((options, rest.first().map(PathBuf::from))),
+        }
+    }
+}
+
+fn unexpected(argument: &std::ffi::OsStr) -> Box<dyn std::error::Error + Send + Sync> {
+    format!("unexpected argument '{}'. See --help", argument.display()).into()
+}
+
+fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {
+    let side = |text: &str| text.parse().ok().filter(|side| *side > 0);
+    let sides = text.split_once(['x', 'X']).and_then(|(w, h)| Some([side(w)?, side(h)?]));
+    sides.ok_or("give a width and a height of at least 1, as in 1280x720")
+}
+
+fn parse_backend(text: &str) -> Result<Option<Backend>, &'static str> {
+    match text {
+        "auto" => Ok(None),
+        "buffer" => Ok(Some(Backend::Buffer)),
+        "set" => Ok(Some(Backend::Set)),
+        _ => Err("use auto, buffer or set"),
+    }
+}
+
+/// Runs an example with logging and `--help`, and turns its error into a message and a status.
+pub fn main(name: &'static str, help: &str, example: impl FnOnce(Args) -> Result) -> ExitCode {
+    let filter = env_logger::Env::default().default_filter_or("warn,bindless=info");
+    env_logger::Builder::from_env(filter).format_target(false).init();
+    let mut args = Args { name, rest: pico_args::Arguments::from_env() };
+    if args.flag("--help") || args.flag("-h") {
+        println!("{name}: {help}\n  {COMMON_HELP}");
+        return ExitCode::SUCCESS;
+    }
+    match example(args) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{name}: error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! What the examples share: their options, a window or a PNG to draw to, and text.
+
+mod app;
+mod args;
+mod text;
+mod window;
+
+/// The compiled shaders, with their structs.
+#[path = "../../assets/shaders/mod.rs"]
+pub mod shaders;
+
+pub use app::{Example, TARGET_FORMAT, View, renderer_desc, run, with_renderer};
+pub use args::{Args, Options, Result, main};
+pub use text::Text;
+pub use window::Pointer;
