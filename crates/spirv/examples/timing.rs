@@ -9,7 +9,7 @@ use std::time::Instant;
 use bindless_spirv::{Options, repair};
 use support::compile::{Build, compile, shapes};
 
-const RUNS: usize = 9;
+const RUNS: usize = 15;
 
 /// The best of several runs, in microseconds.
 fn time<T>(mut work: impl FnMut() -> T) -> f64 {
@@ -28,12 +28,13 @@ fn measure(name: &str, source: &str, build: Build) -> (f64, f64) {
 }
 
 /// A shader in which every statement has a branch, a loop, a call and an access that needs repair.
-fn long_shader(statements: usize) -> String {
+fn long_shader(statements: usize, in_loop: &str) -> String {
     let (_, flow) =
         support::files("shapes").into_iter().find(|(name, _)| name == "flow.comp").unwrap();
     let statement = |n| {
         format!(
-            "uint k{n} = base; if (lane > {n}) k{n} = next(k{n}); while (k{n} < count) k{n} += 2; VARIES(k{n});\n"
+            "uint k{n} = base; if (lane > {n}) k{n} = next(k{n}); \
+             while (k{n} < count) {{ {in_loop} k{n} += 2; }} VARIES(k{n});\n"
         )
     };
     let body: String = (0..statements).map(statement).collect();
@@ -56,10 +57,13 @@ fn main() {
             100.0 * worst.0 / worst.1,
         );
     }
-    for statements in [100, 1_000, 4_000] {
-        let (pass, shaderc) = measure("long.comp", &long_shader(statements), Build::Oldest);
+    // A break makes the analysis run twice.
+    let with_break = "if (lane == base) break;";
+    for (statements, in_loop) in [(100, ""), (1_000, ""), (4_000, ""), (1_000, with_break)] {
+        let (pass, shaderc) =
+            measure("long.comp", &long_shader(statements, in_loop), Build::Oldest);
         println!(
-            "{statements} statements: {pass:.0} us of {shaderc:.0} us = {:.1}%",
+            "{statements} statements {in_loop:?}: {pass:.0} us of {shaderc:.0} us = {:.1}%",
             100.0 * pass / shaderc
         );
     }

@@ -4,19 +4,19 @@ use std::ops::Index;
 
 /// For each node, the targets of its edges in the order in which they were given.
 pub(crate) struct Adjacency {
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     targets: Vec<usize>,
 }
 
 impl Adjacency {
     pub(crate) fn new(nodes: usize, edges: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
         // Shifted by one, so that filling in the targets leaves each start where it belongs.
-        let mut starts = vec![0; nodes + 2];
+        let mut starts = vec![0u32; nodes + 2];
         edges.clone().for_each(|(from, _)| starts[from + 2] += 1);
         (2..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let mut targets = vec![0; starts[nodes + 1]];
+        let mut targets = vec![0; starts[nodes + 1] as usize];
         for (from, to) in edges {
-            targets[starts[from + 1]] = to;
+            targets[starts[from + 1] as usize] = to;
             starts[from + 1] += 1;
         }
         Self { starts, targets }
@@ -48,6 +48,6 @@ impl Index<usize> for Adjacency {
     type Output = [usize];
 
     fn index(&self, node: usize) -> &[usize] {
-        &self.targets[self.starts[node]..self.starts[node + 1]]
+        &self.targets[self.starts[node] as usize..self.starts[node + 1] as usize]
     }
 }

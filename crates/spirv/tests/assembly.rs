@@ -94,6 +94,19 @@ fn shaders_for_descriptor_heaps_are_exempt() {
 }
 
 #[test]
+fn a_chain_that_two_kinds_of_array_reach_gets_both_capabilities_at_once() {
+    use rspirv::spirv::Capability;
+    let body = "%at = OpAccessChain %p_image %VT %lane
+        %word = OpAccessChain %p_word %UB %c0 %c0 %at\nOpStore %word %c0";
+    let module =
+        rspirv::dr::load_words(repaired("two kinds", &assemble(&module_text(body))).words).unwrap();
+    let declared: Vec<_> =
+        module.capabilities.iter().map(|inst| inst.operands[0].unwrap_capability()).collect();
+    assert!(declared.contains(&Capability::SampledImageArrayNonUniformIndexing));
+    assert!(declared.contains(&Capability::StorageBufferArrayNonUniformIndexing));
+}
+
+#[test]
 fn lines_come_from_shader_debug_info() {
     let body =
         format!("%line = OpExtInst %void %debug !103 %source %c42 %c42 %c0 %c0\n{STORE_BY_LANE}");

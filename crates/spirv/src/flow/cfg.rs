@@ -33,7 +33,9 @@ impl Cfg {
         for (from, block) in function.blocks.iter().enumerate() {
             let terminator = &module.insts[block.end - 1];
             let targets = module.targets(terminator).filter_map(|label| module.def(label));
-            edges.extend(targets.filter_map(|at| function.block_at(at)).map(|to| (from, to)));
+            edges.extend(
+                targets.filter_map(|at| function.block_near(from, at)).map(|to| (from, to)),
+            );
             if matches!(terminator.op, None | Some(Op::Return | Op::ReturnValue)) {
                 edges.push((from, exit));
             }

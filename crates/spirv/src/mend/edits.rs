@@ -75,7 +75,7 @@ impl Edits {
         let reason = "the id bound leaves no room for another id";
         self.bound = id.checked_add(1).ok_or(Error::Malformed { word: BOUND_WORD, reason })?;
         let words = encode(Op::SampledImage, &[type_id, id, image, sampler]).collect();
-        self.insertions.push((user.offset, words));
+        self.insertions.push((user.offset(), words));
         self.decorate(id);
         Ok(id)
     }

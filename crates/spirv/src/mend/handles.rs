@@ -36,7 +36,7 @@ pub(super) struct Use {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Origin {
     /// One of them, an array if there is one.
-    pub(super) variable: Option<usize>,
+    pub(super) variable: Option<u32>,
     pub(super) is_ambiguous: bool,
     /// What indexing the arrays among them non-uniformly needs. Empty if there is no array.
     pub(super) capabilities: Capabilities,
@@ -76,7 +76,8 @@ impl Handles {
             let own = kind.capability().map_or(0, |capability| capability_bit(capability as u32));
             let is_array = module.types[module.variable_type(at)].array_depth > 0;
             let capabilities = if is_array { SHADER_NON_UNIFORM | own } else { 0 };
-            self.origins[at] = Origin { variable: Some(at), is_ambiguous: false, capabilities };
+            self.origins[at] =
+                Origin { variable: Some(at as u32), is_ambiguous: false, capabilities };
             pending.push(at);
         }
         // The first variable is taken first, so that an image rather than its sampler names an access.
@@ -126,7 +127,8 @@ impl Tracer<'_> {
     fn visit(&mut self, user: usize, function: usize) {
         let module = self.module;
         let inst = &module.insts[user];
-        if module.is_inert(inst) {
+        if inst.is_inert || matches!(inst.op, Some(Op::Branch | Op::LoopMerge | Op::SelectionMerge))
+        {
             return;
         }
         let makes_handle = is_handle(module, inst);
@@ -176,8 +178,8 @@ fn holds_handles(module: &Module<'_>, at: usize) -> bool {
 
 /// The handle that an `OpCopyObject` at `at` copies, if that can carry a decoration in its stead.
 pub(super) fn copied(module: &Module<'_>, at: usize) -> Option<usize> {
-    let inst = &module.insts[at];
-    let source = module.def(inst.arg(0)).filter(|_| inst.is(Op::CopyObject))?;
+    let inst = Some(&module.insts[at]).filter(|inst| inst.is(Op::CopyObject))?;
+    let source = module.def(inst.arg(0))?;
     let is_alike = source < at && module.insts[source].type_id == inst.type_id;
     (is_alike && can_be_decorated(module, source)).then_some(source)
 }

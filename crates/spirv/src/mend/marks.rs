@@ -16,7 +16,7 @@ pub(super) struct Mark {
     /// It passed a constructor, call or choice, and the qualifier was not repeated after that.
     pub(super) lacks_on_value: bool,
     /// The array that the cause lies in.
-    pub(super) variable: Option<usize>,
+    pub(super) variable: Option<u32>,
 }
 
 impl Mark {
@@ -168,8 +168,11 @@ impl Marker<'_> {
             );
             let lacks_on_value = mark.lacks_on_value || mark.is_required && drops_qualifier;
             let explains_better = mark.lacks_on_index && !old.lacks_on_index;
+            // A decorated chain needs the capability of every array that it may index.
+            let is_chain = self.module.chain(&self.module.insts[at]).is_some();
+            let indexed = if is_chain { self.handles.origins[at].capabilities } else { 0 };
             let new = Mark {
-                capabilities: old.capabilities | mark.capabilities,
+                capabilities: old.capabilities | mark.capabilities | indexed,
                 is_required: old.is_required || mark.is_required,
                 lacks_on_index: old.lacks_on_index || mark.lacks_on_index,
                 lacks_on_value: old.lacks_on_value || lacks_on_value && !self.authored[at],

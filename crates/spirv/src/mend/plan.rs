@@ -1,5 +1,7 @@
 //! Decides the edits for each marked access, and describes them.
 
+use std::collections::HashMap;
+
 use rspirv::spirv::Capability;
 
 use super::edits::Edits;
@@ -55,20 +57,18 @@ struct Planner<'m> {
     declared: Capabilities,
     edits: Edits,
     is_visited: Vec<bool>,
-    /// For each handle, what is left when copies are looked through.
-    originals: Vec<usize>,
-    /// For each instruction, the position of its block's label.
-    blocks: Vec<usize>,
+    /// For each marked copy, what is left when all copies are looked through.
+    originals: HashMap<usize, usize>,
 }
 
 impl<'m> Planner<'m> {
     fn new(module: &'m Module<'m>, handles: &'m Handles, marks: &'m [Mark]) -> Self {
         let count = module.insts.len();
-        let (mut originals, mut blocks) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        for (at, inst) in module.insts.iter().enumerate() {
-            let source = copied(module, at).filter(|&source| marks[source].is_set());
-            originals.push(source.map_or(at, |source| originals[source]));
-            blocks.push(if inst.is(Op::Label) { at } else { blocks.last().copied().unwrap_or(0) });
+        let mut originals = HashMap::new();
+        for at in (0..count).filter(|&at| marks[at].is_set()) {
+            if let Some(source) = copied(module, at).filter(|&source| marks[source].is_set()) {
+                originals.insert(at, originals.get(&source).copied().unwrap_or(source));
+            }
         }
         let capabilities = module.globals().iter().filter(|inst| inst.is(Op::Capability));
         let declared = capabilities.fold(0, |all, inst| all | capability_bit(inst.arg(0)));
@@ -80,8 +80,11 @@ impl<'m> Planner<'m> {
             edits: Edits::new(module, declared),
             is_visited: vec![false; count],
             originals,
-            blocks,
         }
+    }
+
+    fn original(&self, handle: usize) -> usize {
+        self.originals.get(&handle).copied().unwrap_or(handle)
     }
 
     /// Whether the input breaks the specification here, and better source would not have.
@@ -129,17 +132,17 @@ impl<'m> Planner<'m> {
     /// per-lane descriptor. Returns the handle that it now takes.
     fn skip_copies(&mut self, Use { user, position, handle }: Use) -> Result<usize, Error> {
         let module = self.module;
-        let original = self.originals[handle];
+        let original = self.original(handle);
         if original == handle || module.insts[user].op.is_none() {
             return Ok(handle);
         }
         let source = &module.insts[original];
         let mut id = source.id;
         // A sampled image may only be used in the block that makes it.
-        if source.is(Op::SampledImage) && self.blocks[original] != self.blocks[user] {
+        if source.is(Op::SampledImage) && module.block_of(original) != module.block_of(user) {
             let operands = [0, 1].map(|position| {
                 let operand = module.def(source.arg(position));
-                operand.map_or(source.arg(position), |at| module.insts[self.originals[at]].id)
+                operand.map_or(source.arg(position), |at| module.insts[self.original(at)].id)
             });
             id = self.edits.insert_sampled_image(&module.insts[user], source.type_id, operands)?;
         }
@@ -152,9 +155,10 @@ fn describe(module: &Module<'_>, access: Use, mark: Mark, needed: bool) -> Strin
     let user = &module.insts[access.user];
     let instruction = match user.op {
         Some(op) => format!("Op{op:?}"),
-        None => format!("opcode {}", module.words[user.offset] & 0xffff),
+        None => format!("opcode {}", module.words[user.offset()] & 0xffff),
     };
     let target = mark.variable.map_or("a descriptor".to_owned(), |variable| {
+        let variable = variable as usize;
         let noun = module.descriptor_kind(variable).map_or("resource", |kind| kind.noun());
         format!("{noun} {}", module.describe_variable(variable))
     });

@@ -3,10 +3,12 @@
 use std::sync::LazyLock;
 
 use rspirv::grammar::{INSTRUCTION_TABLE, LogicalOperand, OperandKind, OperandQuantifier};
+use rspirv::spirv::Op;
 
 /// The layout of an opcode's operands.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
+    pub(super) op: Option<Op>,
     pub(super) has_type: bool,
     pub(super) has_result: bool,
     /// The fewest words after the type and the result.
@@ -17,7 +19,8 @@ pub(super) struct Shape {
 
 impl Shape {
     /// Any word of an unknown instruction may be an id.
-    const UNKNOWN: Self = Self { has_type: false, has_result: false, min_args: 0, id_args: !0 };
+    const UNKNOWN: Self =
+        Self { op: None, has_type: false, has_result: false, min_args: 0, id_args: !0 };
 
     pub(super) fn of(opcode: u32) -> Self {
         // rspirv's own look-up is a linear search.
@@ -26,14 +29,14 @@ impl Shape {
             for entry in INSTRUCTION_TABLE.iter() {
                 let opcode = entry.opcode as usize;
                 shapes.resize(shapes.len().max(opcode + 1), Shape::UNKNOWN);
-                shapes[opcode] = Shape::from_operands(entry.operands);
+                shapes[opcode] = Shape::known(entry.opcode, entry.operands);
             }
             shapes
         });
         SHAPES.get(opcode as usize).copied().unwrap_or(Self::UNKNOWN)
     }
 
-    fn from_operands(operands: &[LogicalOperand]) -> Self {
+    fn known(op: Op, operands: &[LogicalOperand]) -> Self {
         use OperandKind as K;
         let has_type = operands.iter().any(|operand| operand.kind == K::IdResultType);
         let has_result = operands.iter().any(|operand| operand.kind == K::IdResult);
@@ -56,6 +59,6 @@ impl Shape {
                 _ => break,
             }
         }
-        Self { has_type, has_result, min_args: min_args as u8, id_args }
+        Self { op: Some(op), has_type, has_result, min_args: min_args as u8, id_args }
     }
 }

@@ -51,6 +51,7 @@ impl<'m> Lines<'m> {
                 }
                 // Among declarations, a line is only trusted for the one that follows it.
                 _ if at < globals => lines[at] = current.take(),
+                _ if current.is_none() => {}
                 _ => {
                     lines[at] = current.filter(|&(_, line)| line != 0);
                     for used in inst.ids().filter_map(|(_, id)| module.def(id)) {

@@ -28,8 +28,7 @@ const MAX_STRING_BYTES: usize = 1024;
 pub(crate) struct Inst<'a> {
     /// `None` if the opcode is newer than the grammar.
     pub(crate) op: Option<Op>,
-    /// The position of the first word in the module.
-    pub(crate) offset: usize,
+    offset: u32,
     /// The result type's id, or 0.
     pub(crate) type_id: u32,
     /// The result's id, or 0.
@@ -38,6 +37,8 @@ pub(crate) struct Inst<'a> {
     pub(crate) args: &'a [u32],
     /// The type of the result or, in a type declaration, the type declared.
     pub(crate) ty: TypeIndex,
+    /// It is debug information, with no effect on what the shader computes.
+    pub(crate) is_inert: bool,
     id_args: u32,
 }
 
@@ -58,12 +59,18 @@ impl<'a> Inst<'a> {
     /// The position and value of each argument that is, or may be, an id.
     pub(crate) fn ids(&self) -> impl Iterator<Item = (usize, u32)> + use<'a> {
         let mask = self.id_args;
-        self.args.iter().copied().enumerate().filter(move |&(at, _)| mask >> at.min(31) & 1 != 0)
+        let args = if mask == 0 { &[] } else { self.args };
+        args.iter().copied().enumerate().filter(move |&(at, _)| mask >> at.min(31) & 1 != 0)
+    }
+
+    /// The position of the first word in the module.
+    pub(crate) fn offset(&self) -> usize {
+        self.offset as usize
     }
 
     /// The position of the first argument in the module.
     pub(crate) fn args_offset(&self) -> usize {
-        self.offset + 1 + usize::from(self.type_id != 0) + usize::from(self.id != 0)
+        self.offset() + 1 + usize::from(self.type_id != 0) + usize::from(self.id != 0)
     }
 
     pub(crate) fn end(&self) -> usize {
@@ -142,6 +149,13 @@ impl<'a> Module<'a> {
         self.functions.binary_search_by_key(&at, |function| function.insts.start).ok()
     }
 
+    /// The instructions of the block that holds the instruction at `at`.
+    pub(crate) fn block_of(&self, at: usize) -> Option<&Range<usize>> {
+        let blocks =
+            &self.functions.get(self.functions.partition_point(|f| f.insts.end <= at))?.blocks;
+        blocks.get(blocks.partition_point(|block| block.end <= at))
+    }
+
     /// The value of a constant index that no specialisation can change.
     pub(crate) fn constant(&self, id: u32) -> Option<u32> {
         let inst = self.inst(id)?;
@@ -166,15 +180,6 @@ impl<'a> Module<'a> {
         Some(self.ext_sets[found].1)
     }
 
-    /// Whether the instruction is debug information, with no effect on what the shader computes.
-    pub(crate) fn is_inert(&self, inst: &Inst<'_>) -> bool {
-        matches!(inst.op, Some(Op::Line | Op::NoLine | Op::Nop))
-            || matches!(
-                self.ext_set(inst),
-                Some(ExtSet::ShaderDebugInfo | ExtSet::OtherNonSemantic)
-            )
-    }
-
     /// The labels that a terminator can jump to.
     pub(crate) fn targets(&self, terminator: &Inst<'a>) -> impl Iterator<Item = u32> {
         let (labels, step) = match terminator.op {
@@ -194,6 +199,12 @@ impl<'a> Module<'a> {
 }
 
 impl Function {
+    /// [`Self::block_at`] for a branch out of block `from`, which mostly goes a short way on.
+    pub(crate) fn block_near(&self, from: usize, label: usize) -> Option<usize> {
+        let ahead = self.blocks[from..].iter().take(6).position(|block| block.start == label);
+        ahead.map(|distance| from + distance).or_else(|| self.block_at(label))
+    }
+
     /// The block that begins with the instruction at `label`.
     pub(crate) fn block_at(&self, label: usize) -> Option<usize> {
         self.blocks.binary_search_by_key(&label, |block| block.start).ok()

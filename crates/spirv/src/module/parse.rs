@@ -33,7 +33,7 @@ impl<'a> Module<'a> {
         }
         let mut module = Module {
             words,
-            insts: Vec::with_capacity(words.len() / 4),
+            insts: Vec::with_capacity(words.len() / 3),
             functions: Vec::new(),
             decorations: Decorations::default(),
             types: Types::default(),
@@ -70,15 +70,19 @@ impl<'a> Module<'a> {
             if operands[..lead].iter().any(|&id| id == 0 || id >= bound) {
                 return malformed(offset, "an id is zero or past the header's bound");
             }
-            let inst = Inst {
-                op: Op::from_u32(opcode),
-                offset,
+            let mut inst = Inst {
+                op: shape.op,
+                offset: offset as u32,
+                is_inert: matches!(shape.op, Some(Op::Line | Op::NoLine | Op::Nop)),
                 type_id: if shape.has_type { operands[0] } else { 0 },
                 id: if shape.has_result { operands[lead - 1] } else { 0 },
                 args: &operands[lead..],
                 ty: Types::UNKNOWN,
                 id_args: shape.id_args,
             };
+            let set = self.ext_set(&inst);
+            inst.is_inert |=
+                matches!(set, Some(ExtSet::ShaderDebugInfo | ExtSet::OtherNonSemantic));
             if shape.has_result {
                 if self.def(inst.id).is_some() {
                     return malformed(offset, "an id is defined twice");
@@ -121,22 +125,22 @@ impl<'a> Module<'a> {
         let mut functions = Vec::new();
         let mut open: Option<Function> = None;
         for (at, inst) in self.insts.iter().enumerate() {
-            if self.is_inert(inst) {
+            if inst.is_inert {
                 continue;
             }
             let Some(function) = &mut open else {
                 if inst.is(Op::Function) {
                     open = Some(Function { insts: at..at, params: Vec::new(), blocks: Vec::new() });
                 } else if inst.op.is_some_and(belongs_in_function) {
-                    return malformed(inst.offset, "an instruction stands outside any function");
+                    return malformed(inst.offset(), "an instruction stands outside any function");
                 }
                 continue;
             };
             let last = function.blocks.last().map(|block| self.insts[block.end - 1].op);
             match (inst.op, last) {
-                (Some(Op::Function), _) => return malformed(inst.offset, "functions are nested"),
+                (Some(Op::Function), _) => return malformed(inst.offset(), "functions are nested"),
                 (Some(Op::Label | Op::FunctionEnd), Some(Some(last))) if !is_terminator(last) => {
-                    return malformed(inst.offset, "a block has no terminator");
+                    return malformed(inst.offset(), "a block has no terminator");
                 }
                 (Some(Op::Label), _) => function.blocks.push(at..at + 1),
                 (Some(Op::FunctionEnd), _) => {
@@ -147,10 +151,10 @@ impl<'a> Module<'a> {
                 (None, None) => {}
                 (None, Some(Some(last))) if is_terminator(last) => {}
                 (_, None) | (Some(Op::FunctionParameter), _) => {
-                    return malformed(inst.offset, "parameters and blocks are out of order");
+                    return malformed(inst.offset(), "parameters and blocks are out of order");
                 }
                 (_, Some(Some(last))) if is_terminator(last) => {
-                    return malformed(inst.offset, "an instruction follows a block's terminator");
+                    return malformed(inst.offset(), "an instruction follows a block's terminator");
                 }
                 _ => function.blocks.last_mut().into_iter().for_each(|block| block.end = at + 1),
             }
@@ -173,14 +177,14 @@ impl<'a> Module<'a> {
             let type_is_bad = inst.type_id != 0
                 && (!exists(inst.type_id) || !self.inst(inst.type_id).is_none_or(declares_type));
             if type_is_bad {
-                return malformed(inst.offset, "a result type is not a type");
+                return malformed(inst.offset(), "a result type is not a type");
             }
             // Other extended sets have literal operands. Tools leave names of dead ids behind.
             let checked = (op as u32) < FIRST_EXTENSION_OPCODE
                 && self.ext_set(inst).is_none_or(|set| set == ExtSet::Glsl)
                 && !matches!(op, Op::Name | Op::MemberName);
             if checked && !inst.ids().all(|(_, id)| exists(id)) {
-                return malformed(inst.offset, "an operand is an id that nothing defines");
+                return malformed(inst.offset(), "an operand is an id that nothing defines");
             }
             let callee = match op {
                 Op::EntryPoint => inst.arg(1),
@@ -188,11 +192,11 @@ impl<'a> Module<'a> {
                 _ => continue,
             };
             let Some(callee) = self.function_index(callee) else {
-                return malformed(inst.offset, "a call or an entry point names no function");
+                return malformed(inst.offset(), "a call or an entry point names no function");
             };
             if op == Op::FunctionCall && self.functions[callee].params.len() + 1 != inst.args.len()
             {
-                return malformed(inst.offset, "a call has the wrong number of arguments");
+                return malformed(inst.offset(), "a call has the wrong number of arguments");
             }
         }
         if !(has_entry_point || has_unknown || self.declares(Capability::Linkage)) {
@@ -203,11 +207,15 @@ impl<'a> Module<'a> {
 
     fn check_control_flow(&self) -> Result<(), Error> {
         for function in &self.functions {
-            for block in &function.blocks {
+            for (from, block) in function.blocks.iter().enumerate() {
                 let terminator = &self.insts[block.end - 1];
-                let is_block = |id| self.def(id).and_then(|at| function.block_at(at)).is_some();
+                let is_block =
+                    |id| self.def(id).and_then(|at| function.block_near(from, at)).is_some();
                 if terminator.op.is_some() && !self.targets(terminator).all(is_block) {
-                    return malformed(terminator.offset, "a branch names no block of its function");
+                    return malformed(
+                        terminator.offset(),
+                        "a branch names no block of its function",
+                    );
                 }
             }
         }

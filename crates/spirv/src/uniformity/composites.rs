@@ -32,6 +32,9 @@ impl<'f> Visitor<'f> {
     }
 
     pub(super) fn whole(&mut self, value: Value) -> Node {
+        if let Value::Whole(node) = value {
+            return node;
+        }
         (0..value.len()).fold(UNIFORM, |all, part| self.graph.both(all, self.part(value, part)))
     }
 

@@ -44,7 +44,7 @@ pub(super) struct Control<'f> {
     pub(super) cfg: &'f Cfg,
     pub(super) loops: &'f Loops,
     budget: &'f Budget,
-    /// For each block: lanes arrive by different ways.
+    /// For each block: lanes arrive by different ways. With only one way it stays `UNIFORM`.
     joins: Vec<Node>,
     /// For each loop: lanes reach the code behind it from different iterations.
     breaks: Vec<Node>,
@@ -64,12 +64,15 @@ impl<'f> Control<'f> {
         budget: &'f Budget,
     ) -> Result<Self, TooComplex> {
         let (blocks, loop_count) = (cfg.blocks.len(), loops.header.len());
+        let can_join = |block: usize| cfg.predecessors[block].len() > 1;
+        let join = |block| if can_join(block) { graph.node(NO_LOOP) } else { UNIFORM };
+        let joins = (0..blocks).map(join).collect();
         let mut nodes = |count| (0..count).map(|_| graph.node(NO_LOOP)).collect();
         let mut control = Self {
             cfg,
             loops,
             budget,
-            joins: nodes(blocks),
+            joins,
             breaks: nodes(loop_count),
             dead_ends: nodes(loop_count),
             ends: vec![[false; 3]; blocks],

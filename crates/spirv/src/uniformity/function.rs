@@ -108,6 +108,9 @@ impl<'f> Visitor<'f> {
             return Value::Whole(if is_known { UNIFORM } else { VARYING });
         };
         let value = self.values[slot];
+        if matches!(value, Value::Whole(UNIFORM | VARYING)) {
+            return value;
+        }
         let (loops, block) = (self.control.loops, self.block);
         let is_current = |part| loops.holds(self.graph.home(self.part(value, part)), block);
         if (0..value.len()).all(is_current) {
@@ -127,10 +130,15 @@ impl<'f> Visitor<'f> {
     /// One node for all of `ids`.
     pub(super) fn combine(&mut self, ids: impl Iterator<Item = u32>) -> Node {
         ids.fold(UNIFORM, |all, id| {
-            let value = self.value(id);
-            let node = self.whole(value);
+            let node = self.node_of(id);
             self.graph.both(all, node)
         })
+    }
+
+    /// One node for all parts of `id`.
+    pub(super) fn node_of(&mut self, id: u32) -> Node {
+        let value = self.value(id);
+        self.whole(value)
     }
 
     /// It is a new node each time, since its value changes between iterations.
@@ -141,7 +149,7 @@ impl<'f> Visitor<'f> {
     fn visit(&mut self, at: usize, result: Place) -> Result<(), TooComplex> {
         let module = self.module;
         let inst = &module.insts[at];
-        if module.is_inert(inst) {
+        if inst.is_inert {
             return Ok(());
         }
         let slot = at - self.function.insts.start;
@@ -222,9 +230,7 @@ impl<'f> Visitor<'f> {
 
     fn leave_block(&mut self, terminator: &Inst<'f>, result: Place) -> Result<(), TooComplex> {
         let condition = match terminator.op {
-            Some(Op::BranchConditional | Op::Switch) => {
-                self.combine([terminator.arg(0)].into_iter())
-            }
+            Some(Op::BranchConditional | Op::Switch) => self.node_of(terminator.arg(0)),
             Some(_) => UNIFORM,
             None => {
                 self.write(result, UNIFORM, Value::Whole(VARYING));

@@ -33,7 +33,8 @@ pub(super) struct Graph<'b> {
     causes: Vec<Causes>,
     /// For each node, the innermost loop whose iterations can change its value.
     homes: Vec<usize>,
-    edges: Vec<(Node, Node)>,
+    /// The budget keeps nodes within 32 bits.
+    edges: Vec<(u32, u32)>,
     budget: &'b Budget,
 }
 
@@ -57,10 +58,11 @@ impl<'b> Graph<'b> {
         self.homes[node]
     }
 
+    /// Nothing flows from or into `UNIFORM`.
     pub(super) fn edge(&mut self, from: Node, to: Node) {
-        if from != UNIFORM {
+        if from != UNIFORM && to != UNIFORM {
             self.budget.note(1);
-            self.edges.push((from, to));
+            self.edges.push((from as u32, to as u32));
         }
     }
 
@@ -82,7 +84,10 @@ impl<'b> Graph<'b> {
     /// The causes of every node.
     pub(super) fn solve(self) -> Result<Vec<Causes>, TooComplex> {
         let mut causes = self.causes;
-        let users = Adjacency::new(causes.len(), self.edges.iter().copied());
+        let users = Adjacency::new(
+            causes.len(),
+            self.edges.iter().map(|&(from, to)| (from as Node, to as Node)),
+        );
         // Sweeps in topological order carry many causes at once, and only cycles need another.
         let order = users.post_order((0..causes.len()).filter(|&node| causes[node] != 0));
         let mut rank = vec![0; causes.len()];

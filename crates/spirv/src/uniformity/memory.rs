@@ -139,7 +139,7 @@ impl<'f> Visitor<'f> {
     }
 
     pub(super) fn load(&mut self, pointer: u32, access: &[u32]) -> Value {
-        let address = self.combine([pointer].into_iter());
+        let address = self.node_of(pointer);
         match self.pointer(pointer) {
             Pointer::Own(place) => {
                 self.build(place.len(), |this, part| this.read_part(place, part, address))
@@ -155,7 +155,7 @@ impl<'f> Visitor<'f> {
     }
 
     pub(super) fn store(&mut self, pointer: u32, value: Value) -> Result<(), TooComplex> {
-        let address = self.combine([pointer].into_iter());
+        let address = self.node_of(pointer);
         match self.pointer(pointer) {
             Pointer::Own(place) => self.write(place, address, value),
             Pointer::Other(_) if self.module.type_of(pointer).is_local_pointer() => {
