@@ -107,6 +107,19 @@ fn a_chain_that_two_kinds_of_array_reach_gets_both_capabilities_at_once() {
 }
 
 #[test]
+fn the_index_is_decorated_unless_a_uniform_access_shares_it() {
+    let decorations = |body: &str| {
+        let module =
+            rspirv::dr::load_words(repaired(body, &assemble(&module_text(body))).words).unwrap();
+        let non_uniform = rspirv::dr::Operand::Decoration(rspirv::spirv::Decoration::NonUniform);
+        module.annotations.iter().filter(|inst| inst.operands.contains(&non_uniform)).count()
+    };
+    let shared = "%same = OpAccessChain %p_word %UB %base %c0 %lane\nOpStore %same %c0";
+    assert_eq!(decorations(STORE_BY_LANE), 2);
+    assert_eq!(decorations(&format!("{STORE_BY_LANE}\n{shared}")), 1);
+}
+
+#[test]
 fn lines_come_from_shader_debug_info() {
     let body =
         format!("%line = OpExtInst %void %debug !103 %source %c42 %c42 %c0 %c0\n{STORE_BY_LANE}");

@@ -7,7 +7,7 @@ use rspirv::spirv::Capability;
 use super::edits::Edits;
 use super::handles::{Capabilities, Handles, Use, can_be_decorated, capability_bit, copied};
 use super::marks::{self, Mark};
-use crate::module::{Lines, Module, Op};
+use crate::module::{Kind, Lines, Module, Op};
 use crate::uniformity::Verdicts;
 use crate::{Error, Repair};
 
@@ -57,6 +57,9 @@ struct Planner<'m> {
     declared: Capabilities,
     edits: Edits,
     is_visited: Vec<bool>,
+    /// Indices to leave as they are: those already decorated here, and those that an unmarked
+    /// access shares, which drivers would then treat as non-uniform too.
+    is_settled_index: Vec<bool>,
     /// For each marked copy, what is left when all copies are looked through.
     originals: HashMap<usize, usize>,
 }
@@ -70,6 +73,14 @@ impl<'m> Planner<'m> {
                 originals.insert(at, originals.get(&source).copied().unwrap_or(source));
             }
         }
+        let mut is_settled_index = vec![false; count];
+        for at in
+            (0..count).filter(|&at| handles.origins[at].variable.is_some() && !marks[at].is_set())
+        {
+            for operand in module.insts[at].ids().filter_map(|(_, id)| module.def(id)) {
+                is_settled_index[operand] = true;
+            }
+        }
         let capabilities = module.globals().iter().filter(|inst| inst.is(Op::Capability));
         let declared = capabilities.fold(0, |all, inst| all | capability_bit(inst.arg(0)));
         Self {
@@ -79,6 +90,7 @@ impl<'m> Planner<'m> {
             declared,
             edits: Edits::new(module, declared),
             is_visited: vec![false; count],
+            is_settled_index,
             originals,
         }
     }
@@ -108,6 +120,7 @@ impl<'m> Planner<'m> {
             let inst = &module.insts[at];
             if can_be_decorated(module, at) && !module.is_non_uniform(at) {
                 self.edits.decorate(inst.id);
+                self.decorate_indices(at);
             }
             // Other users of a copy may be ones that must not be given a sampled image itself.
             let takes_original = module.chain(inst).is_some()
@@ -126,6 +139,25 @@ impl<'m> Planner<'m> {
             }
         }
         Ok(self.edits.count() != before)
+    }
+
+    /// The specification does not ask for this, but some drivers look at the index alone.
+    fn decorate_indices(&mut self, at: usize) {
+        let module = self.module;
+        let Some(chain) = module.chain(&module.insts[at]) else { return };
+        for index in module.choosing_indices(&chain).filter_map(|id| module.def(id)) {
+            let inst = &module.insts[index];
+            let is_computed = index >= module.globals().len()
+                && inst.type_id != 0
+                && matches!(module.types[inst.ty].kind, Kind::Plain)
+                && self.handles.origins[index].variable.is_none();
+            if is_computed
+                && !module.is_non_uniform(index)
+                && !std::mem::replace(&mut self.is_settled_index[index], true)
+            {
+                self.edits.decorate(inst.id);
+            }
+        }
     }
 
     /// Makes a use take the original in place of a copy, through which SwiftShader loses the
