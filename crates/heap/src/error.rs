@@ -106,8 +106,18 @@ pub enum Error {
     Table(#[from] TableError),
 
     /// The device has no memory type for one of the heap's objects.
-    #[error("the device has no suitable memory type for the {what}. Try the other backend")]
+    #[error(
+        "the device has no suitable memory that can hold the {what}. Lower the sizes in HeapDesc, \
+         or try the other backend"
+    )]
     NoMemoryType { what: &'static str },
+
+    /// One of the heap's buffers would be larger than the device allows.
+    #[error(
+        "the {what} would take {size} bytes, and the device allows {max_size} in one allocation. \
+         Lower the sizes in HeapDesc"
+    )]
+    AllocationTooLarge { what: &'static str, size: u64, max_size: u64 },
 
     /// A Vulkan call failed.
     #[error("{call} failed with {result:?}. {}", vulkan_remedy(*result))]
@@ -151,6 +161,10 @@ pub enum Refusal {
         "it lacks robustBufferAccessUpdateAfterBind. Create the device without robustBufferAccess"
     )]
     RobustBufferAccess,
+
+    /// The engine enables an extension that Vulkan forbids beside this backend.
+    #[error("{extension} may not be enabled beside it. Create the device without that extension")]
+    Conflict { extension: &'static str },
 
     /// `vkGetDescriptorSetLayoutSupport` said no.
     #[error("the driver refuses a set of {descriptors} descriptors. Lower the capacities")]

@@ -34,7 +34,10 @@ pub(crate) fn allocate(
 ) -> Result<(vk::DeviceMemory, Flags)> {
     let special = Flags::PROTECTED | Flags::DEVICE_COHERENT_AMD | Flags::LAZILY_ALLOCATED;
     let mut types: Vec<(u32, Flags)> = (0..)
-        .zip(objects.memory.memory_types_as_slice().iter().map(|ty| ty.property_flags))
+        .zip(objects.memory.memory_types_as_slice())
+        // Asking a heap for more than its size is invalid use, not an error.
+        .filter(|(_, ty)| needs.size <= objects.memory.memory_heaps[ty.heap_index as usize].size)
+        .map(|(index, ty)| (index, ty.property_flags))
         .filter(|(index, _)| needs.memory_type_bits >> index & 1 != 0)
         .filter(|(_, has)| has.contains(required) && !has.intersects(special))
         .collect();
@@ -90,10 +93,13 @@ impl Mapped {
         memory_use: MemoryUse,
         address_alignment: u64,
     ) -> Result<Self> {
-        let device = &objects.device;
+        let (device, padded) = (&objects.device, size + address_alignment - 1);
+        if padded > objects.max_allocation {
+            return Err(Error::AllocationTooLarge { what, size, max_size: objects.max_allocation });
+        }
         let usage = usage | vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS;
         let info = vk::BufferCreateInfo::default()
-            .size(size + address_alignment - 1)
+            .size(padded)
             .usage(usage)
             .sharing_mode(objects.sharing())
             .queue_family_indices(&objects.families);

@@ -5,12 +5,14 @@ use std::ffi::CString;
 use ash::vk::{self, Handle};
 use parking_lot::Mutex;
 
+use crate::device::Properties;
 use crate::error::{Result, failed};
 
 pub(crate) struct Objects {
     pub(crate) device: ash::Device,
     pub(crate) memory: vk::PhysicalDeviceMemoryProperties,
     pub(crate) flush_atom: u64,
+    pub(crate) max_allocation: u64,
     /// Every family that can run shaders. The heap's objects are shared by them all, so that no
     /// engine has to transfer them between queues.
     pub(crate) families: Vec<u32>,
@@ -25,7 +27,7 @@ impl Objects {
         instance: &ash::Instance,
         physical: vk::PhysicalDevice,
         device: &ash::Device,
-        flush_atom: u64,
+        properties: &Properties,
         debug_utils: bool,
     ) -> Self {
         // SAFETY: the caller vouches for the handles.
@@ -40,7 +42,8 @@ impl Objects {
         Self {
             device: device.clone(),
             memory,
-            flush_atom: flush_atom.max(1),
+            flush_atom: properties.limits.non_coherent_atom_size.max(1),
+            max_allocation: properties.max_allocation,
             families: families.map(|(index, _)| index).collect(),
             debug: debug_utils.then(|| ash::ext::debug_utils::Device::new(instance, device)),
             owned: Mutex::default(),

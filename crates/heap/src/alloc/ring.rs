@@ -54,17 +54,22 @@ impl Ring {
         loop {
             // The tail is read first, so that it is never ahead of the head.
             let tail = Mark(self.tail.load(Ordering::Acquire));
-            let head = Mark(self.head.load(Ordering::Relaxed));
+            let head = Mark(self.head.load(Ordering::Acquire));
             let fits = count <= self.capacity - head.offset();
             let start = if fits { head } else { Mark::new(head.lap().wrapping_add(1), 0) };
             let end = Mark(start.0 + u64::from(count));
             // An empty ring has nothing to overrun, whatever the wrap skips.
             if head != tail && self.distance(tail, end) > self.capacity.into() {
+                // An old tail beside a new head overstates what is in flight. Acquiring the head
+                // makes this load see the tail that its writer saw.
+                if self.tail.load(Ordering::Acquire) != tail.0 {
+                    continue;
+                }
                 return None;
             }
             if self
                 .head
-                .compare_exchange(head.0, end.0, Ordering::Relaxed, Ordering::Relaxed)
+                .compare_exchange(head.0, end.0, Ordering::Release, Ordering::Relaxed)
                 .is_ok()
             {
                 return Some(start);

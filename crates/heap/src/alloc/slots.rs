@@ -234,11 +234,11 @@ impl Slots {
         self.state(index).map_or(0, |state| (state.load(Ordering::Relaxed) & VIEW_MASK) as u8)
     }
 
-    /// Exact while no other thread is allocating.
+    /// Holds every lock: free slots that moved during the count would inflate the peak for good.
     pub(crate) fn counts(&self) -> Counts {
+        let shards = self.shards.each_ref().map(|shard| shard.0.lock());
         let (mut free, mut pending) = (self.pool.0.lock().free(), 0);
-        for shard in self.shards.iter() {
-            let shard = shard.0.lock();
+        for shard in shards {
             free += shard.cached.free.count_ones();
             pending += shard.pending.len() as u32;
         }

@@ -70,16 +70,6 @@ pub(super) unsafe fn write<const N: usize>(
     with_writes::<N>(target.descriptor_type(ty), slots, update);
 }
 
-/// Vulkan reads a run of these as an array of either member.
-#[repr(C)]
-union Info {
-    image: vk::DescriptorImageInfo,
-    buffer: vk::DescriptorBufferInfo,
-}
-
-const _: () = assert!(size_of::<Info>() == size_of::<vk::DescriptorImageInfo>());
-const _: () = assert!(size_of::<Info>() == size_of::<vk::DescriptorBufferInfo>());
-
 /// Builds the writes for elements of one binding on the stack, joining neighbours, and passes them
 /// to `submit` up to `N` descriptors at a time.
 #[inline(always)]
@@ -88,17 +78,27 @@ pub(crate) fn with_writes<const N: usize>(
     elements: impl Iterator<Item = (u32, Descriptor)>,
     mut submit: impl FnMut(&[vk::WriteDescriptorSet<'_>]),
 ) {
-    let mut infos = [const { MaybeUninit::<Info>::uninit() }; N];
+    let mut images = [const { MaybeUninit::<vk::DescriptorImageInfo>::uninit() }; N];
+    let mut buffers = [const { MaybeUninit::<vk::DescriptorBufferInfo>::uninit() }; N];
     let mut writes = [const { MaybeUninit::<vk::WriteDescriptorSet<'_>>::uninit() }; N];
-    let infos = infos.as_mut_ptr().cast::<Info>();
+    let images = images.as_mut_ptr().cast::<vk::DescriptorImageInfo>();
+    let buffers = buffers.as_mut_ptr().cast::<vk::DescriptorBufferInfo>();
     let writes = writes.as_mut_ptr().cast::<vk::WriteDescriptorSet<'_>>();
     let (mut info_count, mut write_count, mut next) = (0, 0, 0);
 
     for (element, descriptor) in elements {
-        let one = target.dst_array_element(element).descriptor_count(1);
-        let info = match descriptor {
-            Descriptor::Image(image) => Info { image },
-            Descriptor::Buffer(buffer) => Info { buffer },
+        let mut one = target.dst_array_element(element).descriptor_count(1);
+        match descriptor {
+            // SAFETY: the count is below N here.
+            Descriptor::Image(image) => unsafe {
+                images.add(info_count).write(image);
+                one.p_image_info = images.add(info_count);
+            },
+            // SAFETY: as above.
+            Descriptor::Buffer(buffer) => unsafe {
+                buffers.add(info_count).write(buffer);
+                one.p_buffer_info = buffers.add(info_count);
+            },
             Descriptor::Texel(view, ..) => {
                 submit(&[one.texel_buffer_view(&[view])]);
                 continue;
@@ -110,20 +110,13 @@ pub(crate) fn with_writes<const N: usize>(
                 submit(&[one.push_next(&mut chained)]);
                 continue;
             }
-        };
-        // SAFETY: both counts are below N here, and only the entries below them are read.
+        }
+        // SAFETY: the count is below N here, and only the entries below it are read.
         unsafe {
-            let at = infos.add(info_count);
-            at.write(info);
             if write_count > 0 && element == next {
                 (*writes.add(write_count - 1)).descriptor_count += 1;
             } else {
-                let mut write = one;
-                match descriptor {
-                    Descriptor::Buffer(_) => write.p_buffer_info = at.cast(),
-                    _ => write.p_image_info = at.cast(),
-                }
-                writes.add(write_count).write(write);
+                writes.add(write_count).write(one);
                 write_count += 1;
             }
             (info_count, next) = (info_count + 1, element + 1);

@@ -49,6 +49,7 @@ use vk::{
     PhysicalDeviceDescriptorIndexingFeatures as Indexing, PhysicalDeviceFeatures2 as Core,
     PhysicalDeviceInlineUniformBlockFeatures as Inline,
     PhysicalDeviceMeshShaderFeaturesEXT as Mesh,
+    PhysicalDevicePortabilitySubsetFeaturesKHR as Portability,
     PhysicalDeviceRayTracingPipelineFeaturesKHR as Rays,
     PhysicalDeviceRobustness2FeaturesEXT as Robustness, PhysicalDeviceVulkan12Features as V12,
     PhysicalDeviceVulkan13Features as V13,
@@ -119,6 +120,8 @@ features! {
         [khr::acceleration_structure::NAME],
         Acceleration.descriptor_binding_acceleration_structure_update_after_bind;
     NullDescriptor "nullDescriptor" [ext::robustness2::NAME], Robustness.null_descriptor;
+    ComparisonSamplers "mutableComparisonSamplers" [khr::portability_subset::NAME],
+        Portability.mutable_comparison_samplers;
 
     MeshShader "meshShader" [ext::mesh_shader::NAME], Mesh.mesh_shader;
     TaskShader "taskShader" [ext::mesh_shader::NAME], Mesh.task_shader;
@@ -151,6 +154,10 @@ impl Features {
 
     pub(crate) fn iter(self) -> impl Iterator<Item = Feature> {
         Feature::ALL.iter().copied().filter(move |feature| self.has(*feature))
+    }
+
+    pub(crate) fn without(self, feature: Feature) -> Self {
+        Self(self.0 & !(1 << feature as u32))
     }
 
     pub(crate) fn with(self, more: impl IntoIterator<Item = Feature>) -> Self {

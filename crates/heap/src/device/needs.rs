@@ -39,7 +39,7 @@ impl DeviceNeeds {
     ) -> Result<Self> {
         // SAFETY: the caller vouches for both.
         let properties = unsafe { Properties::query(instance, physical, api_version) }?;
-        let (backend, features) = wanted(&properties, desc, false)?;
+        let (backend, features) = wanted(&properties, desc, Features::default())?;
         let (links, names) = (Links::default(), Vec::new());
         Ok(Self { properties, desc: desc.clone(), backend, features, links, names })
     }
@@ -79,8 +79,7 @@ impl DeviceNeeds {
         let api_version = self.properties.api_version;
         // SAFETY: the caller vouches for `info`.
         let engine = unsafe { Enabled::from_create_info(api_version, &info) };
-        let robust = engine.features.has(Feature::RobustBufferAccess);
-        (self.backend, self.features) = wanted(&self.properties, &self.desc, robust)?;
+        (self.backend, self.features) = wanted(&self.properties, &self.desc, engine.features)?;
 
         // SAFETY: the caller lets us write the chain, and `links` keeps what we add for `'a`.
         unsafe {
@@ -133,9 +132,18 @@ impl DeviceNeeds {
 }
 
 /// The features of every backend that may run: the driver's real layout can still refuse the first.
-fn wanted(properties: &Properties, desc: &HeapDesc, robust: bool) -> Result<(Backend, Features)> {
-    let device = Device { properties, enabled: properties.supported, robust };
-    let choice = plan::choose(device, desc)?;
+fn wanted(
+    properties: &Properties,
+    desc: &HeapDesc,
+    engine: Features,
+) -> Result<(Backend, Features)> {
+    let enabled = properties.supported.without(Feature::FragmentMask).with(engine.iter());
+    let device = Device { properties, enabled, robust: engine.has(Feature::RobustBufferAccess) };
+    let mut choice = plan::choose(device, desc)?;
+    // Some of what a driver does worse starts when the feature is enabled, used or not.
+    if plan::objection_to_buffers(properties).is_some() {
+        choice.plans.truncate(1);
+    }
     let each = choice.plans.iter().flat_map(|plan| plan::to_enable(device, desc, plan.backend));
     Ok((choice.plans[0].backend, each.collect()))
 }

@@ -25,6 +25,7 @@ pub(crate) struct Properties {
     pub(crate) max_inline_total: Option<u32>,
     pub(crate) max_push_descriptors: u32,
     pub(crate) max_per_set_descriptors: u32,
+    pub(crate) max_allocation: u64,
     pub(crate) min_subgroup_size: Option<u32>,
 }
 
@@ -80,6 +81,8 @@ impl Properties {
         unsafe { instance.get_physical_device_properties2(physical, &mut all) };
         it.driver = driver.driver_id;
         it.max_per_set_descriptors = per_set.max_per_set_descriptors;
+        let max_buffer = if has_13 { v13.max_buffer_size } else { u64::MAX };
+        it.max_allocation = per_set.max_memory_allocation_size.min(max_buffer);
         it.max_push_descriptors = push.max_push_descriptors;
         it.min_subgroup_size = has_13.then_some(v13.min_subgroup_size);
         it.max_inline_total = has_13.then_some(v13.max_inline_uniform_total_size);

@@ -82,10 +82,9 @@ impl Heap {
     ) -> Result<Self> {
         // SAFETY: the caller vouches for the handles.
         let properties = unsafe { Properties::query(instance, physical, enabled.api_version) }?;
-        let atom = properties.limits.non_coherent_atom_size;
         // SAFETY: as above, and the device outlives the heap.
         let objects =
-            unsafe { Objects::new(instance, physical, device, atom, enabled.debug_utils) };
+            unsafe { Objects::new(instance, physical, device, &properties, enabled.debug_utils) };
         let features = enabled.features_at(properties.api_version);
         let robust = features.has(Feature::RobustBufferAccess);
         let stages = shader_stages(features);

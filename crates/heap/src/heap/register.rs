@@ -135,7 +135,11 @@ impl Heap {
     ) -> Result<()> {
         let slots = handles.clone().map(Handle::index).zip(resources.map(Describe::describe));
         // SAFETY: nobody has the handles yet, and the caller vouches for the resources.
-        if let Err(error) = unsafe { self.descriptors.write::<N>(&self.objects, T::KIND, slots) } {
+        if let Err(error) = unsafe { self.write_slots::<N>(T::KIND, slots) } {
+            let slots = handles.clone().map(|handle| (handle.index, T::VIEW));
+            // SAFETY: as above. The caller may now destroy the resources, so no slot may name them.
+            // Should this flush fail too, reclaiming writes them again.
+            let _ = unsafe { self.scrub_slots(T::KIND, slots) };
             for handle in handles {
                 self.release(T::KIND, handle.index, handle.generation)?;
             }
@@ -147,6 +151,33 @@ impl Heap {
             }
         }
         Ok(())
+    }
+
+    /// # Safety
+    /// As for [`Descriptors::write`](crate::backend::Descriptors::write).
+    #[inline(always)]
+    pub(super) unsafe fn write_slots<const N: usize>(
+        &self,
+        kind: DescriptorKind,
+        slots: impl Iterator<Item = (u32, Descriptor)>,
+    ) -> Result<()> {
+        let slots =
+            slots.inspect(move |&(index, holds)| self.data.set_size(kind, index, Some(holds)));
+        // SAFETY: passed on to the caller.
+        unsafe { self.descriptors.write::<N>(&self.objects, kind, slots) }
+    }
+
+    /// # Safety
+    /// As for [`Descriptors::scrub`](crate::backend::Descriptors::scrub).
+    #[inline]
+    pub(super) unsafe fn scrub_slots(
+        &self,
+        kind: DescriptorKind,
+        slots: impl Iterator<Item = (u32, u8)>,
+    ) -> Result<()> {
+        let slots = slots.inspect(move |&(index, _)| self.data.set_size(kind, index, None));
+        // SAFETY: passed on to the caller.
+        unsafe { self.descriptors.scrub(&self.objects, kind, slots) }
     }
 
     /// Ends a handle's life. Work of the current frame may still use it; when that frame has

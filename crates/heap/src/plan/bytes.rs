@@ -8,7 +8,7 @@ use crate::Refusal;
 
 type BufferProperties = vk::PhysicalDeviceDescriptorBufferPropertiesEXT<'static>;
 
-const DEFAULT_TABLE_DESCRIPTORS: u64 = 32_768;
+const DEFAULT_TABLE_DESCRIPTORS: u32 = 32_768;
 
 /// Descriptor sizes on one device.
 #[derive(Clone, Copy)]
@@ -42,6 +42,14 @@ impl Sizes {
             // An inline uniform block is counted in bytes.
             _ => 1,
         }
+    }
+
+    /// Room for this many table descriptors of the widest common type.
+    pub(super) fn table_bytes(&self, descriptors: u32) -> u64 {
+        let widest = [Type::COMBINED_IMAGE_SAMPLER, Type::STORAGE_IMAGE, Type::STORAGE_BUFFER];
+        let widest = widest.map(|ty| self.of(ty) as u64).into_iter().fold(1, u64::max);
+        let alignment = self.device.descriptor_buffer_offset_alignment.max(1);
+        (u64::from(descriptors) * widest).next_multiple_of(alignment)
     }
 
     /// The layout of `count` descriptors at the offset that the driver chose.
@@ -145,10 +153,8 @@ impl BufferLayout {
         let set_size = set_size.max(end_of(|_| true));
         let sampler_end = end_of(|ty| matches!(ty, Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER));
 
-        let widest = [Type::COMBINED_IMAGE_SAMPLER, Type::STORAGE_IMAGE, Type::STORAGE_BUFFER];
-        let widest = widest.map(|ty| sizes.of(ty) as u64).into_iter().fold(1, u64::max);
-        let asked = table_descriptors.map(|n| (u64::from(n) * widest).next_multiple_of(alignment));
-        let mut table_bytes = asked.unwrap_or(DEFAULT_TABLE_DESCRIPTORS * widest);
+        let asked = table_descriptors.map(|count| sizes.table_bytes(count));
+        let mut table_bytes = asked.unwrap_or(sizes.table_bytes(DEFAULT_TABLE_DESCRIPTORS));
         let samplers =
             ("maxSamplerDescriptorBufferRange", device.max_sampler_descriptor_buffer_range);
         // The buffer is made one alignment longer, since its address may need rounding up.

@@ -4,7 +4,7 @@ use ash::vk::DriverId;
 
 use crate::device::{Feature, Properties};
 
-pub(super) fn objection_to_buffers(device: &Properties) -> Option<&'static str> {
+pub(crate) fn objection_to_buffers(device: &Properties) -> Option<&'static str> {
     match device.driver {
         // Mesh shaders came with Turing, so they tell it from Pascal.
         DriverId::NVIDIA_PROPRIETARY if !device.supported.has(Feature::MeshShader) => {

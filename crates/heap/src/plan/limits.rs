@@ -4,10 +4,10 @@ use ash::vk::DescriptorType as Type;
 
 use super::fit::Constraint;
 use super::{Device, Sizes};
-use crate::Backend;
 use crate::device::{CountLimits, Properties};
 use crate::interface::INDEX_BITS;
 use crate::kind::{DescriptorKind, KINDS, PerKind};
+use crate::{Backend, HeapDesc};
 
 /// Positions in [`CountLimits`] that a descriptor of this type counts against.
 pub(crate) fn classes_of(ty: Type) -> &'static [usize] {
@@ -46,7 +46,11 @@ fn spare(limit: u32) -> u64 {
     (limit - (limit / 4).min(64)).into()
 }
 
-pub(super) fn constraints(device: Device<'_>, backend: Backend) -> Vec<Constraint> {
+pub(super) fn constraints(
+    device: Device<'_>,
+    desc: &HeapDesc,
+    backend: Backend,
+) -> Vec<Constraint> {
     let properties = device.properties;
     let only = |kind, limit, available| Constraint {
         limit,
@@ -78,32 +82,33 @@ pub(super) fn constraints(device: Device<'_>, backend: Backend) -> Vec<Constrain
             overhead: 1,
             available: spare(properties.indexing.max_update_after_bind_descriptors_in_all_pools),
         }),
-        Backend::Buffer => all.extend(byte_constraints(device)),
+        Backend::Buffer => all.extend(byte_constraints(device, desc)),
     }
     all
 }
 
 /// Estimates, since the driver chooses the real offsets. `BufferLayout` checks those.
-fn byte_constraints(device: Device<'_>) -> [Constraint; 2] {
+fn byte_constraints(device: Device<'_>, desc: &HeapDesc) -> [Constraint; 2] {
     let buffer = &device.properties.buffer;
     let sizes = Sizes::new(buffer, device.robust);
     let size = |kind: DescriptorKind| sizes.of(kind.descriptor_type()) as u64;
     let samples = |kind: DescriptorKind| classes_of(kind.descriptor_type()).contains(&0);
     let padding = 8 * buffer.descriptor_buffer_offset_alignment;
     let (limit, available) = super::bytes::size_limit(buffer);
+    let tables = desc.table_descriptors.map(|count| sizes.table_bytes(count));
     [
         Constraint {
             limit: "maxSamplerDescriptorBufferRange",
             weights: PerKind::from_fn(|kind| if samples(kind) { size(kind) } else { 0 }),
-            overhead: 0,
+            overhead: tables.unwrap_or(0),
             available: buffer.max_sampler_descriptor_buffer_range,
         },
         Constraint {
             limit,
             weights: PerKind::from_fn(size),
-            overhead: size(DescriptorKind::StorageBuffer) + padding,
-            // An eighth stays for tables.
-            available: available - available / 8,
+            overhead: size(DescriptorKind::StorageBuffer) + padding + tables.unwrap_or(0),
+            // Unless their room is given, an eighth stays for tables.
+            available: available - tables.map_or(available / 8, |_| 0),
         },
     ]
 }

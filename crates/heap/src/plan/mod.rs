@@ -9,6 +9,7 @@ mod requirements;
 use ash::vk;
 
 pub(crate) use bytes::{ArrayLayout, BufferLayout, Sizes};
+pub(crate) use drivers::objection_to_buffers;
 pub(crate) use limits::{classes_of, limits_for};
 pub(crate) use requirements::to_enable;
 
@@ -81,14 +82,17 @@ pub(crate) fn choose(device: Device<'_>, desc: &HeapDesc) -> Result<Choice> {
         }
     }
     let textures = |plan: &Plan| plan.arrays[DescriptorKind::SampledImage].capacity;
-    let reason = match (&plans[..], refusals.first()) {
-        ([], _) => {
+    let objection = objection_to_buffers(device.properties);
+    let reason = match (&plans[..], refusals.first(), objection) {
+        ([], ..) => {
             return Err(Error::Unsupported { device: device.properties.name.clone(), refusals });
         }
-        ([_], Some((other, refusal))) => fallback_reason(*other, refusal),
-        ([buffer, set], _) => {
+        // The objection is why `DeviceNeeds` left the extension off.
+        ([_], Some((Backend::Buffer, Refusal::NotEnabled { .. })), Some(why)) => why.into(),
+        ([_], Some((other, refusal)), _) => fallback_reason(*other, refusal),
+        ([buffer, set], ..) => {
             let smaller = textures(buffer) < textures(set);
-            let against = drivers::objection_to_buffers(device.properties)
+            let against = objection
                 .or(smaller.then_some("a descriptor buffer would hold fewer textures here"));
             if against.is_some() {
                 plans.reverse();
@@ -125,10 +129,15 @@ fn plan(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Result<Plan, R
     if backend == Backend::Set && device.robust && !robust_sets {
         return Err(Refusal::RobustBufferAccess);
     }
+    // VUID-VkDeviceCreateInfo-None-08095
+    if backend == Backend::Buffer && device.enabled.has(Feature::FragmentMask) {
+        return Err(Refusal::Conflict { extension: Feature::FragmentMask.name() });
+    }
+    let arrays = fit::fit(desc, &limits::constraints(device, desc, backend))?;
+    // Last, since `DeviceNeeds` enables nothing for a backend that fails for another reason.
     let names = absent_from(device.enabled);
     if !names.is_empty() {
         return Err(Refusal::NotEnabled { names });
     }
-    let arrays = fit::fit(desc, &limits::constraints(device, backend))?;
     Ok(Plan { backend, arrays })
 }

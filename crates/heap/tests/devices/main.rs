@@ -1,0 +1,12 @@
+//! The heap's public API on mock devices that report what real GPUs report. No driver is needed.
+
+mod allocations;
+mod engine;
+mod failures;
+mod feature_chains;
+mod frames;
+mod inspection;
+mod mock;
+mod planning;
+mod slots;
+mod tables;
