@@ -25,7 +25,7 @@ mod generated_shaders {
         /// The SPIR-V of `single.vert`.
         pub const SINGLE_VERT: ::bindless_heap::Shader<SinglePush> = ::bindless_heap::Shader::new("quads/single.vert.spv", include_bytes!("quads/single.vert.spv"));
 
-        /// `Card`, as `grid.vert` lays it out in `BindlessBufferCards`.
+        /// `Card`, as `grid.vert` lays it out in `BindlessZerosCards`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Card {

@@ -18,6 +18,8 @@ pub const RESERVED_CONSTANT_IDS: std::ops::Range<u32> = 2000..2016;
 pub(crate) const INDEX_MASK: u32 = (1 << INDEX_BITS) - 1;
 pub(crate) const DATA_BINDING: u32 = 7;
 pub(crate) const VIEW_BITS: u32 = 4;
+/// The size of the placeholder buffer: room for one large struct.
+pub(crate) const PLACEHOLDER_BYTES: u32 = 65_536;
 
 pub(crate) const ID_CHECK_LEVEL: u32 = RESERVED_CONSTANT_IDS.start;
 pub(crate) const ID_PIPELINE: u32 = ID_CHECK_LEVEL + 1;
@@ -66,6 +68,7 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
         ("INDEX_MASK", INDEX_MASK),
         ("VIEW_BITS", VIEW_BITS),
         ("TYPE_BUFFER", type_id(DescriptorKind::StorageBuffer, 0)),
+        ("PLACEHOLDER_BYTES", PLACEHOLDER_BYTES),
         ("FAULT_BANKS", FAULT_BANKS),
         ("FAULT_RECORDS", FAULT_RECORDS),
         ("FAULT_WORDS", FAULT_WORDS),

@@ -10,8 +10,8 @@ use crate::resource::{Describe, Descriptor};
 use crate::slot::sealed::Sealed;
 use crate::{BufferRange, ImageRef, SamplerDesc, slot};
 
-/// Room for one large struct. Uniform buffers get a second such range, which nothing can write.
-const BUFFER_BYTES: u64 = 65_536;
+/// Uniform buffers get a second such range, which nothing can write.
+const BUFFER_BYTES: u64 = crate::interface::PLACEHOLDER_BYTES as u64;
 
 struct Spec {
     kind: DescriptorKind,

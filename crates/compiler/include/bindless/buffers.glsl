@@ -1,29 +1,34 @@
 // Typed buffers, by slot and by device address, and acceleration structures.
 
-// A bad handle, or in checked mode a bad element, leads to element 0 of the zeroed placeholder.
+// A bad handle, or in checked mode a bad element, reads element 0 of the zeroed placeholder.
+//
+// SwiftShader crashes on length() of a non-uniformly indexed buffer. So a count is the byte size
+// that the heap keeps, over T's stride: the part of the placeholder that one T takes.
 #define bindless_declare_buffer(Name, T, qualifiers) \
     layout(set = 0, binding = BINDLESS_BINDING_STORAGE_BUFFERS, std430) \
     qualifiers buffer BindlessBuffer##Name { T items[]; } bindless_buffer_##Name[]; \
+    layout(set = 0, binding = BINDLESS_BINDING_STORAGE_BUFFERS, std430) \
+    readonly buffer BindlessZeros##Name { T first[1]; uint rest[]; } bindless_zeros_##Name; \
     uint bindless_count_##Name(uint index) { \
-        return uint(bindless_buffer_##Name[bindless_varying(index)].items.length()); \
+        uint stride = BINDLESS_PLACEHOLDER_BYTES - 4u * uint(bindless_zeros_##Name.rest.length()); \
+        return bindless_data.slots[index].x / stride; \
     } \
-    uint bindless_locate_##Name(BufferHandle handle, uint at) { \
-        uint index = bindlessIndexBuffer(handle); \
+    bool bindless_has_##Name(BufferHandle handle, uint index, uint at) { \
+        bool usable = index != 0u; \
         if (BINDLESS_CHECK_LEVEL != 0u) { \
             uint count = bindless_count_##Name(index); \
-            if (index != 0u && at >= count) { \
+            if (usable && at >= count) { \
                 bindless_record(BINDLESS_FAULT_ELEMENT, BINDLESS_TYPE_BUFFER, handle.bits, at, count); \
-                index = 0u; \
+                usable = false; \
             } \
         } \
-        return index; \
-    } \
-    uint bindless_items_##Name(BufferHandle handle) { \
-        uint index = bindlessIndexBuffer(handle); \
-        return index == 0u ? 0u : bindless_count_##Name(index); \
+        return usable; \
     } \
     T bindless_read_##Name(BufferHandle handle, uint at) { \
-        uint index = bindless_locate_##Name(handle, at); \
+        uint index = bindlessIndexBuffer(handle); \
+        if (BINDLESS_CHECK_LEVEL != 0u) { \
+            if (!bindless_has_##Name(handle, index, at)) return bindless_zeros_##Name.first[0]; \
+        } \
         return bindless_buffer_##Name[bindless_varying(index)].items[index == 0u ? 0u : at]; \
     }
 
@@ -34,14 +39,15 @@
 #define BINDLESS_RW_BUFFER(Name, T) \
     bindless_declare_buffer(Name, T, bindless_aliased) \
     void bindless_write_##Name(BufferHandle handle, uint at, T value) { \
-        uint index = bindless_locate_##Name(handle, at); \
-        if (index != 0u) bindless_buffer_##Name[bindless_varying(index)].items[at] = value; \
+        uint index = bindlessIndexBuffer(handle); \
+        if (!bindless_has_##Name(handle, index, at)) return; \
+        bindless_buffer_##Name[bindless_varying(index)].items[at] = value; \
     }
 
 #define bindless_declare_atomic(Op, Name, T) \
     T bindless_atomic##Op##_##Name(BufferHandle handle, uint at, T value) { \
-        uint index = bindless_locate_##Name(handle, at); \
-        if (index == 0u) return T(0); \
+        uint index = bindlessIndexBuffer(handle); \
+        if (!bindless_has_##Name(handle, index, at)) return T(0); \
         return atomic##Op(bindless_buffer_##Name[bindless_varying(index)].items[at], value); \
     }
 
@@ -56,13 +62,13 @@
     bindless_declare_atomic(Xor, Name, T) \
     bindless_declare_atomic(Exchange, Name, T) \
     T bindless_atomicCompSwap_##Name(BufferHandle handle, uint at, T expected, T value) { \
-        uint index = bindless_locate_##Name(handle, at); \
-        if (index == 0u) return T(0); \
+        uint index = bindlessIndexBuffer(handle); \
+        if (!bindless_has_##Name(handle, index, at)) return T(0); \
         return atomicCompSwap(bindless_buffer_##Name[bindless_varying(index)].items[at], expected, value); \
     }
 
 #define bindlessLoad(Name, handle, at) bindless_read_##Name(handle, uint(at))
-#define bindlessLength(Name, handle) bindless_items_##Name(handle)
+#define bindlessLength(Name, handle) bindless_count_##Name(bindlessIndexBuffer(handle))
 #define bindlessStore(Name, handle, at, value) bindless_write_##Name(handle, uint(at), value)
 #define bindlessAtomicAdd(Name, handle, at, value) bindless_atomicAdd_##Name(handle, uint(at), value)
 #define bindlessAtomicMin(Name, handle, at, value) bindless_atomicMin_##Name(handle, uint(at), value)

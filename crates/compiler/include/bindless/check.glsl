@@ -17,7 +17,9 @@ layout(set = 0, binding = BINDLESS_BINDING_DATA, std430) readonly buffer Bindles
     uvec2 faults;         // an address, so that unchecked stages declare nothing writable
     uint lengths[8];
     uint first_slot[8];
-    uvec2 slots[];        // generation and type; the last frame that may read it
+    // First each storage buffer's size in bytes. Then, in checked mode and from `first_slot` on,
+    // each slot's generation and type, and the last frame that may read it.
+    uvec2 slots[];
 } bindless_data;
 
 // A length of 0 means that the pipeline was not prepared by the heap.

@@ -35,11 +35,13 @@ pub(crate) struct HeapData {
 }
 
 impl HeapData {
-    /// Without a checker there is no state for each slot.
+    /// Without a checker it holds the storage buffers' sizes, but no state for each slot.
     pub(crate) fn new(objects: &Objects, plan: &Plan, checker: Option<&Checker>) -> Result<Self> {
         let lengths = KINDS.map(|kind| plan.arrays[kind].length());
-        let first_slot = PerKind::from_fn(|kind| lengths[..kind as usize].iter().sum());
-        let slots = checker.map_or(1, |_| lengths.iter().sum::<u32>());
+        let sizes = plan.arrays[DescriptorKind::StorageBuffer].length();
+        let first_slot =
+            PerKind::from_fn(|kind| sizes + lengths[..kind as usize].iter().sum::<u32>());
+        let slots = sizes + checker.map_or(0, |_| lengths.iter().sum());
         let size = SLOTS as u64 + 8 * u64::from(slots);
         let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         let mapped = Mapped::new(objects, "heap data", size, usage, MemoryUse::UPLOAD, 1)?.zeroed();
@@ -64,7 +66,20 @@ impl HeapData {
     pub(crate) fn set_slot(&self, kind: DescriptorKind, view: u8, bits: u32, last: Option<u64>) {
         let tag = bits & !INDEX_MASK | (type_id(kind, view) + 1);
         let state = u64::from(last.map_or(FOREVER, shader_frame)) << 32 | u64::from(tag);
-        let slot = (self.first_slot[kind] + (bits & INDEX_MASK)) as usize;
+        self.store(self.first_slot[kind] + (bits & INDEX_MASK), state);
+    }
+
+    /// Keeps the size that `bindlessLength` goes by, if this is a storage buffer's slot.
+    #[inline]
+    pub(crate) fn set_size(&self, kind: DescriptorKind, index: u32, holds: Option<Descriptor>) {
+        if kind == DescriptorKind::StorageBuffer {
+            self.store(index, if let Some(Descriptor::Buffer(it)) = holds { it.range } else { 0 });
+        }
+    }
+
+    #[inline]
+    fn store(&self, slot: u32, state: u64) {
+        let slot = slot as usize;
         // SAFETY: `at` checks the range, mappings are 64-byte aligned, and the CPU only touches
         // these bytes atomically.
         let cell = unsafe { AtomicU64::from_ptr(self.mapped.at(SLOTS + 8 * slot, 8).cast()) };
@@ -72,7 +87,7 @@ impl HeapData {
     }
 
     pub(super) fn set_oldest_frame(&self, frame: u64) {
-        // SAFETY: as in `set_slot`.
+        // SAFETY: as in `store`.
         let cell = unsafe { AtomicU32::from_ptr(self.mapped.at(OLDEST_FRAME, 4).cast()) };
         cell.store(shader_frame(frame), Ordering::SeqCst);
     }

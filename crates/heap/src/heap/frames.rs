@@ -113,11 +113,11 @@ impl Heap {
         let mut outcome = Ok(());
         let mut note = |result: Result<()>| outcome = outcome.clone().and(result);
         for kind in KINDS {
-            let (array, objects) = (&self.arrays[kind], &self.objects);
+            let array = &self.arrays[kind];
             array.slots.reclaim(frame, |indices| {
                 let slots = indices.iter().map(|&index| (index, array.slots.view(index)));
                 // SAFETY: the slots are retired, and all work that could read them has finished.
-                note(unsafe { self.descriptors.scrub(objects, kind, slots) });
+                note(unsafe { self.scrub_slots(kind, slots) });
                 if kind == DescriptorKind::Sampler {
                     self.reclaim_samplers(indices);
                 }
@@ -126,7 +126,7 @@ impl Heap {
                 if !offsets.is_empty() {
                     let slots = offsets.map(|offset| (array.ring_start + offset, 0));
                     // SAFETY: the ring still holds them, for frames that have finished.
-                    note(unsafe { self.descriptors.scrub(objects, kind, slots) });
+                    note(unsafe { self.scrub_slots(kind, slots) });
                 }
             });
         }

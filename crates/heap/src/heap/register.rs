@@ -136,14 +136,8 @@ impl Heap {
         let slots = handles.clone().map(Handle::index).zip(resources.map(Describe::describe));
         // SAFETY: nobody has the handles yet, and the caller vouches for the resources.
         if let Err(error) = unsafe { self.write_slots::<N>(T::KIND, slots) } {
-            let slots = handles.clone().map(|handle| (handle.index, T::VIEW));
-            // SAFETY: as above. The caller may now destroy the resources, so no slot may name them.
-            // Should this flush fail too, reclaiming writes them again.
-            let _ = unsafe { self.scrub_slots(T::KIND, slots) };
-            for handle in handles {
-                self.release(T::KIND, handle.index, handle.generation)?;
-            }
-            return Err(error);
+            // SAFETY: as above.
+            return unsafe { self.abandon(handles) }.and(Err(error));
         }
         if self.checker.is_some() {
             for handle in handles {
@@ -178,6 +172,22 @@ impl Heap {
         let slots = slots.inspect(move |&(index, _)| self.data.set_size(kind, index, None));
         // SAFETY: passed on to the caller.
         unsafe { self.descriptors.scrub(&self.objects, kind, slots) }
+    }
+
+    /// Gives back slots whose write failed. The engine may now destroy their resources.
+    ///
+    /// # Safety
+    /// The handles were never given out.
+    #[cold]
+    #[inline(never)]
+    unsafe fn abandon<T: SlotType>(
+        &self,
+        mut handles: impl Iterator<Item = Handle<T>> + Clone,
+    ) -> Result<()> {
+        let slots = handles.clone().map(|handle| (handle.index, T::VIEW));
+        // SAFETY: no work knows the slots. Should this flush fail too, reclaiming repeats it.
+        let _ = unsafe { self.scrub_slots(T::KIND, slots) };
+        handles.try_for_each(|handle| self.release(T::KIND, handle.index, handle.generation))
     }
 
     /// Ends a handle's life. Work of the current frame may still use it; when that frame has

@@ -63,7 +63,9 @@ impl Heap {
 
     fn share_sampler<T: SlotType<Resource = vk::Sampler>>(&self, key: Key) -> Result<Handle<T>> {
         let ((desc, compare), limits) = (key, &self.properties.limits);
-        desc.check(compare, limits.max_sampler_lod_bias)?;
+        let may_bias =
+            !self.features.has(Feature::PortabilitySubset) || self.features.has(Feature::LodBias);
+        desc.check(compare, if may_bias { limits.max_sampler_lod_bias } else { 0.0 })?;
         let cache = &mut *self.samplers.lock();
         if let Some(&index) = cache.by_key.get(&key)
             && let Some(shared) = cache.shared.get_mut(&index)

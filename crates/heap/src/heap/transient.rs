@@ -59,8 +59,8 @@ impl Heap {
         // SAFETY: the ring gave us these slots, and the caller vouches for the resources.
         unsafe {
             match count {
-                1 => self.descriptors.write::<1>(&self.objects, T::KIND, slots),
-                _ => self.descriptors.write::<BATCH>(&self.objects, T::KIND, slots),
+                1 => self.write_slots::<1>(T::KIND, slots),
+                _ => self.write_slots::<BATCH>(T::KIND, slots),
             }?;
         }
         let first = shader_bits(index, u64::from(start.lap()) + 1);

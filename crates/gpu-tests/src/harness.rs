@@ -1,0 +1,94 @@
+//! A renderer under validation.
+
+use std::ops::Deref;
+
+use bindless_heap::{Backend, HeapDesc};
+use bindless_renderer::ash::vk;
+use bindless_renderer::{Renderer, RendererDesc, TextureData, Validation};
+
+/// The software driver under test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Driver {
+    /// Mesa's.
+    Lavapipe,
+    /// Chromium's.
+    SwiftShader,
+}
+
+/// The driver that `BINDLESS_DRIVER` names. Without one the test fails.
+pub fn driver() -> Driver {
+    match std::env::var("BINDLESS_DRIVER").as_deref() {
+        Ok("lavapipe") => Driver::Lavapipe,
+        Ok("swiftshader") => Driver::SwiftShader,
+        _ => {
+            panic!("no software driver: run this through `cargo xtask test` or `cargo xtask exec`")
+        }
+    }
+}
+
+/// The backend that `BINDLESS_BACKEND` names, or else the driver's usual one.
+pub fn backend() -> Backend {
+    match (std::env::var("BINDLESS_BACKEND").ok().as_deref(), driver()) {
+        (Some("buffer"), _) | (None, Driver::Lavapipe) => Backend::Buffer,
+        (Some("set"), _) | (None, Driver::SwiftShader) => Backend::Set,
+        (Some(other), _) => panic!("BINDLESS_BACKEND is '{other}', not buffer or set"),
+    }
+}
+
+/// A heap on the backend under test, and small, since validation tracks every descriptor.
+pub fn heap_desc() -> HeapDesc {
+    use bindless_heap::DescriptorKind::*;
+    let desc = HeapDesc::default().backend(backend()).capacity(Sampler, 64);
+    [SampledImage, StorageImage, StorageBuffer]
+        .into_iter()
+        .fold(desc, |desc, kind| desc.capacity(kind, 1024).transient_capacity(kind, 256))
+}
+
+/// A renderer under core and synchronisation validation. Dropping it fails the test if validation
+/// found an error, or checked mode a fault that the test did not take.
+#[derive(Debug)]
+pub struct Gpu(Option<Renderer>);
+
+impl Gpu {
+    /// With this heap, which should start from [`heap_desc`].
+    pub fn new(heap: HeapDesc) -> Self {
+        Self::with(RendererDesc::default().heap(heap))
+    }
+
+    /// With these settings.
+    pub fn with(desc: RendererDesc) -> Self {
+        let name = if driver() == Driver::Lavapipe { "llvmpipe" } else { "SwiftShader" };
+        let renderer = Renderer::new(&desc.validation(Validation::Standard));
+        let renderer = renderer.unwrap_or_else(|error| panic!("{error}"));
+        let info = renderer.heap().info();
+        assert!(info.device.contains(name) && info.backend == backend(), "running on\n{info}");
+        Self(Some(renderer))
+    }
+}
+
+impl Deref for Gpu {
+    type Target = Renderer;
+
+    fn deref(&self) -> &Renderer {
+        self.0.as_ref().expect("it is there until the drop")
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        let log = self.validation_log();
+        if std::thread::panicking() {
+            return eprintln!("validation errors: {:#?}", log.errors());
+        }
+        self.finish().expect("the last frames complete");
+        let faults = self.heap().take_faults();
+        self.0 = None;
+        assert!(log.errors().is_empty(), "validation failed:\n{}", log.errors().join("\n\n"));
+        assert!(faults.is_empty(), "checked mode found {faults:#?}");
+    }
+}
+
+/// One linear RGBA8 texel.
+pub fn solid(texel: [u8; 4]) -> TextureData {
+    TextureData::new_2d(vk::Format::R8G8B8A8_UNORM, 1, 1, texel.to_vec()).expect("it is consistent")
+}

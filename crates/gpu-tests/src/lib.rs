@@ -1,0 +1,17 @@
+//! What the GPU tests share. They run on the driver and backend that the environment names:
+//!
+//! ```sh
+//! BINDLESS_BACKEND=set cargo xtask exec --driver swiftshader -- cargo test -p bindless-gpu-tests
+//! ```
+
+mod example;
+mod gate;
+mod harness;
+
+/// The compiled shaders, with their structs.
+#[path = "../../../assets/shaders/mod.rs"]
+pub mod shaders;
+
+pub use example::{Picture, example, scratch};
+pub use gate::Gate;
+pub use harness::{Driver, Gpu, backend, driver, heap_desc, solid};
