@@ -24,8 +24,8 @@ impl Enabled {
     pub unsafe fn from_create_info(api_version: u32, info: &vk::DeviceCreateInfo<'_>) -> Self {
         // SAFETY: the caller vouches for the pointers.
         let (extensions, core) = unsafe { (extensions(info), info.p_enabled_features.as_ref()) };
-        let mut with_core = vk::PhysicalDeviceFeatures2::default();
-        with_core.p_next = info.p_next.cast_mut();
+        let p_next = info.p_next.cast_mut();
+        let mut with_core = vk::PhysicalDeviceFeatures2 { p_next, ..Default::default() };
         let head = core.map_or(info.p_next, |core| {
             with_core.features = *core;
             (&raw const with_core).cast()

@@ -25,7 +25,7 @@ macro_rules! features {
                 match self { $(Self::$variant => $name,)* }
             }
 
-            /// Structs that hold the flag. A chain may have only one of them; the heap adds the last.
+            /// Structs that hold the flag. A chain may have only one; the heap adds the last.
             pub(super) fn homes(self) -> &'static [Home] {
                 match self {
                     $(Self::$variant => &[$(Home {
@@ -120,6 +120,8 @@ features! {
         [khr::acceleration_structure::NAME],
         Acceleration.descriptor_binding_acceleration_structure_update_after_bind;
     NullDescriptor "nullDescriptor" [ext::robustness2::NAME], Robustness.null_descriptor;
+    PortabilitySubset "VK_KHR_portability_subset" [khr::portability_subset::NAME];
+    LodBias "samplerMipLodBias" [khr::portability_subset::NAME], Portability.sampler_mip_lod_bias;
     ComparisonSamplers "mutableComparisonSamplers" [khr::portability_subset::NAME],
         Portability.mutable_comparison_samplers;
 

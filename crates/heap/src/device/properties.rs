@@ -126,7 +126,8 @@ impl Properties {
             "maxDescriptorSetStorageImages" core.max_descriptor_set_storage_images,
             "maxDescriptorSetStorageBuffers" core.max_descriptor_set_storage_buffers,
             "maxDescriptorSetUniformBuffers" core.max_descriptor_set_uniform_buffers,
-            "maxDescriptorSetAccelerationStructures" rays.max_descriptor_set_acceleration_structures,
+            "maxDescriptorSetAccelerationStructures"
+                rays.max_descriptor_set_acceleration_structures,
             "resources" u32::MAX,
         ];
         [stage, layout]

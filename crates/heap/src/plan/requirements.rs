@@ -53,8 +53,8 @@ pub(super) fn required(desc: &HeapDesc, backend: Backend) -> Features {
 pub(crate) fn to_enable(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Vec<Feature> {
     let supported = device.properties.supported;
     let pushes_to_buffer = backend == Backend::Buffer && supported.has(PushDescriptor);
-    let always = [Anisotropy, InlineUniformBlock, PushDescriptor, ComparisonSamplers];
-    let optional = Features::from_iter(always)
+    let optional = Features::from_iter([Anisotropy, InlineUniformBlock, PushDescriptor])
+        .with([PortabilitySubset, ComparisonSamplers, LodBias])
         .with(pushes_to_buffer.then_some(DescriptorBufferPush))
         .with(desc.checked.then_some(VertexStores));
     required(desc, backend).with(optional.iter().filter(|it| supported.has(*it))).iter().collect()

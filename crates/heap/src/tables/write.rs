@@ -131,7 +131,15 @@ impl Heap {
             // SAFETY: no pending work uses the table, and the caller vouches for the resource.
             unsafe { self.store_write(entry, binding, write.element, checked) };
         }
-        self.flush_table(layout, entry.offset)
+        let flushed = self.flush_table(layout, entry.offset);
+        // The device may see neither the old descriptors nor the new, so binding must be refused.
+        for write in writes.iter().filter(|_| flushed.is_err()) {
+            if let (binding, Checked::Descriptor(_)) = self.check_write(layout, write)? {
+                let flag = &mut entry.written[binding.first_flag + write.element as usize];
+                entry.unwritten += usize::from(std::mem::take(flag));
+            }
+        }
+        flushed
     }
 
     pub(super) fn check_write<'l, 'w>(

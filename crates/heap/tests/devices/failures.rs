@@ -193,3 +193,16 @@ fn a_resource_that_could_not_be_registered_stays_in_no_slot() {
         assert!(holds(gpu, 0, 1, next.index() - 1, blank));
     });
 }
+
+#[test]
+fn a_table_whose_write_was_not_flushed_cannot_be_bound() {
+    on_invented(Backend::Buffer, |gpu, heap| {
+        let bindings = [TableBinding::new(0, Type::SAMPLED_IMAGE)];
+        let (layout, pipeline) = layouts(heap, &bindings).unwrap();
+        let table = heap.allocate_table(layout).unwrap();
+        gpu.state().fail_after(0, vk::Result::ERROR_OUT_OF_HOST_MEMORY);
+        write(heap, table, &[TableWrite::image(0, view(1))]).unwrap_err();
+        let unwritten = bindless_heap::TableError::Unwritten { binding: 0, element: 0 };
+        assert_eq!(bind(gpu, heap, pipeline, table, &[]), Err(unwritten.into()));
+    });
+}

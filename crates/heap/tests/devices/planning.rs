@@ -235,6 +235,15 @@ fn samplers_stop_short_of_the_devices_count_even_while_freed_ones_wait() {
 }
 
 #[test]
+fn a_portable_device_without_lod_bias_refuses_one() {
+    for (name, allowed) in [("MoltenVK M1, 2026", false), ("NVK", true)] {
+        let gpu = Gpu::new(named(name));
+        let heap = gpu.heap(&small(&named(name), Backend::Set)).unwrap();
+        assert_eq!(heap.sampler(&SamplerDesc::linear().lod_bias(1.0)).is_ok(), allowed);
+    }
+}
+
+#[test]
 fn unsupported_devices_are_told_why() {
     let indexing = ["runtime_descriptor_array", "descriptor_binding_partially_bound"];
     let old = named("NVK").without(ext::descriptor_buffer::NAME).lacking(&indexing);

@@ -1,5 +1,5 @@
-//! The exact bytes of every kind of slot. Each comparison covers the whole buffer or set, so it also
-//! shows that no neighbour was touched, and sees non-coherent memory only as far as it was flushed.
+//! The exact bytes of every kind of slot. Each comparison covers the whole buffer or set, so it
+//! also shows that no neighbour was touched. Non-coherent memory counts only once it is flushed.
 
 use bindless_heap::ash::vk::{self, Format, ImageLayout as Layout, ImageViewType as View};
 use bindless_heap::slot::{self, SlotType};

@@ -107,14 +107,23 @@ impl State {
 }
 
 entry_points! {
-    fn vkCmdBindDescriptorBuffersEXT(gpu, count: u32, info: &vk::DescriptorBufferBindingInfoEXT<'_>) {
+    fn vkCmdBindDescriptorBuffersEXT(
+        gpu,
+        count: u32,
+        info: &vk::DescriptorBufferBindingInfoEXT<'_>,
+    ) {
         // Some devices have one binding for samplers and one for resources.
         require!(gpu, count == 1, "08048, 08049");
         let both = Usage::SAMPLER_DESCRIPTOR_BUFFER_EXT | Usage::RESOURCE_DESCRIPTOR_BUFFER_EXT;
         let (address, usage, raw) = (info.address, info.usage, info.address >> 32);
-        require!(gpu, usage.contains(both) && gpu.buffer(raw).usage.contains(usage), "08053 to 08055");
+        require!(
+            gpu,
+            usage.contains(both) && gpu.buffer(raw).usage.contains(usage),
+            "08053 to 08055"
+        );
         require!(gpu, address.is_multiple_of(gpu.profile.alignment), "08057");
-        let handle = chained::<vk::DescriptorBufferBindingPushDescriptorBufferHandleEXT>(info.p_next);
+        let handle =
+            chained::<vk::DescriptorBufferBindingPushDescriptorBufferHandleEXT>(info.p_next);
         let push_buffer = handle.map(|it| it.buffer.as_raw());
         let pushes = usage.contains(Usage::PUSH_DESCRIPTORS_DESCRIPTOR_BUFFER_EXT);
         require!(gpu, push_buffer == pushes.then_some(raw), "08056, 08059");
@@ -123,7 +132,13 @@ entry_points! {
     }
 
     fn vkCmdSetDescriptorBufferOffsetsEXT(
-        gpu, point: vk::PipelineBindPoint, layout: u64, set: u32, count: u32, index: &u32, offset: &u64
+        gpu,
+        point: vk::PipelineBindPoint,
+        layout: u64,
+        set: u32,
+        count: u32,
+        index: &u32,
+        offset: &u64,
     ) {
         let (layout, at) = (gpu.layout_of(layout, set), *offset);
         require!(gpu, count == 1 && *index == 0 && gpu.commands.buffer.is_some(), "08065");
@@ -139,16 +154,25 @@ entry_points! {
             require!(gpu, !samples || end <= gpu.profile.sampler_range, "08126");
             require!(gpu, it.ty == Type::SAMPLER || end <= gpu.profile.resource_range, "08127");
         }
-        gpu.commands.sets.insert((point, set), BoundSet { layout, at, dynamic_offsets: Vec::new() });
+        gpu.commands
+            .sets
+            .insert((point, set), BoundSet { layout, at, dynamic_offsets: Vec::new() });
     }
 
     fn vkCmdBindDescriptorSets(
-        gpu, point: vk::PipelineBindPoint, layout: u64, set: u32, count: u32, raw: &u64,
-        offset_count: u32, offsets: *const u32
+        gpu,
+        point: vk::PipelineBindPoint,
+        layout: u64,
+        set: u32,
+        count: u32,
+        raw: &u64,
+        offset_count: u32,
+        offsets: *const u32,
     ) {
         let expected = gpu.pipeline_layout(layout)[set as usize];
         require!(gpu, count == 1 && gpu.set(*raw).layout == expected, "00358");
-        let (layout, dynamic_offsets) = (gpu.layout_of(layout, set), slice(offsets, offset_count).to_vec());
+        let (layout, dynamic_offsets) =
+            (gpu.layout_of(layout, set), slice(offsets, offset_count).to_vec());
         let dynamic = [Type::UNIFORM_BUFFER_DYNAMIC, Type::STORAGE_BUFFER_DYNAMIC];
         let dynamic = layout.bindings.iter().filter(|it| dynamic.contains(&it.ty));
         require!(gpu, dynamic.map(|it| it.count).sum::<u32>() == offset_count, "00359");
@@ -158,8 +182,12 @@ entry_points! {
     }
 
     fn vkCmdPushDescriptorSetKHR(
-        gpu, _point: vk::PipelineBindPoint, layout: u64, set: u32, count: u32,
-        writes: *const vk::WriteDescriptorSet<'_>
+        gpu,
+        _point: vk::PipelineBindPoint,
+        layout: u64,
+        set: u32,
+        count: u32,
+        writes: *const vk::WriteDescriptorSet<'_>,
     ) {
         let layout = gpu.layout_of(layout, set);
         require!(gpu, layout.is_push(), "00365");
@@ -176,7 +204,12 @@ entry_points! {
     }
 
     fn vkCmdPushConstants(
-        gpu, layout: u64, stages: vk::ShaderStageFlags, offset: u32, size: u32, bytes: *const u8
+        gpu,
+        layout: u64,
+        stages: vk::ShaderStageFlags,
+        offset: u32,
+        size: u32,
+        bytes: *const u8,
     ) {
         require!(gpu, stages == gpu.layout_of(layout, 0).bindings[0].stages, "01795, 01796");
         require!(gpu, offset == 0 && size > 0 && size <= 128, "00371");
@@ -184,18 +217,37 @@ entry_points! {
     }
 
     fn vkCmdPipelineBarrier(
-        _gpu, _from: u32, _to: u32, _flags: u32, _memory_count: u32, _memory: *const c_void,
-        _buffer_count: u32, _buffers: *const c_void, _image_count: u32, _images: *const c_void
-    ) {}
+        _gpu,
+        _from: u32,
+        _to: u32,
+        _flags: u32,
+        _memory_count: u32,
+        _memory: *const c_void,
+        _buffer_count: u32,
+        _buffers: *const c_void,
+        _image_count: u32,
+        _images: *const c_void,
+    ) {
+    }
 
     fn vkCmdClearColorImage(
-        gpu, _image: u64, _layout: i32, _value: *const c_void, _count: u32, _ranges: *const c_void
+        gpu,
+        _image: u64,
+        _layout: i32,
+        _value: *const c_void,
+        _count: u32,
+        _ranges: *const c_void,
     ) {
         gpu.commands.clears += 1;
     }
 
     fn vkCmdClearDepthStencilImage(
-        gpu, _image: u64, _layout: i32, _value: *const c_void, _count: u32, _ranges: *const c_void
+        gpu,
+        _image: u64,
+        _layout: i32,
+        _value: *const c_void,
+        _count: u32,
+        _ranges: *const c_void,
     ) {
         gpu.commands.clears += 1;
     }

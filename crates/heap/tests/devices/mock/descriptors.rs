@@ -126,7 +126,7 @@ impl State {
                     let raw = (*list.p_acceleration_structures.add(n)).as_raw();
                     Content::Acceleration(raw << 32)
                 }
-                // A mock's buffer view stands for the first 256 bytes of the buffer with its number.
+                // A buffer view stands for the first 256 bytes of the buffer with its number.
                 Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => {
                     Content::Buffer(self.address((*write.p_texel_buffer_view.add(n)).as_raw()), 256)
                 }
@@ -185,14 +185,23 @@ entry_points! {
     }
 
     fn vkUpdateDescriptorSets(
-        gpu, count: u32, writes: *const vk::WriteDescriptorSet<'_>, _copies: u32, _from: *const c_void
+        gpu,
+        count: u32,
+        writes: *const vk::WriteDescriptorSet<'_>,
+        _copies: u32,
+        _from: *const c_void,
     ) {
         let writes = slice(writes, count);
-        gpu.updates.push(writes.iter().map(|it| (it.dst_array_element, it.descriptor_count)).collect());
+        gpu.updates
+            .push(writes.iter().map(|it| (it.dst_array_element, it.descriptor_count)).collect());
         for write in writes {
             let set = write.dst_set.as_raw();
             let binding = gpu.set_layout(gpu.set(set).layout).binding(write.dst_binding);
-            require!(gpu, binding.ty == write.descriptor_type && write.descriptor_count > 0, "00319");
+            require!(
+                gpu,
+                binding.ty == write.descriptor_type && write.descriptor_count > 0,
+                "00319"
+            );
             for n in 0..write.descriptor_count {
                 let content = gpu.content(write, n);
                 let parts = gpu.parts(binding, write.dst_array_element + n);

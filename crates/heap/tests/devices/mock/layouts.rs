@@ -155,7 +155,9 @@ fn descriptors(layout: &SetLayout) -> u64 {
 
 entry_points! {
     fn vkGetDescriptorSetLayoutSupport(
-        gpu, info: &vk::DescriptorSetLayoutCreateInfo<'_>, out: &mut vk::DescriptorSetLayoutSupport<'_>
+        gpu,
+        info: &vk::DescriptorSetLayoutCreateInfo<'_>,
+        out: &mut vk::DescriptorSetLayoutSupport<'_>,
     ) {
         let total = descriptors(&gpu.lay_out(info));
         gpu.approved = (total <= gpu.profile.per_set.1).then_some(total);
@@ -163,11 +165,18 @@ entry_points! {
     }
 
     fn vkCreateDescriptorSetLayout(
-        gpu, info: &vk::DescriptorSetLayoutCreateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::DescriptorSetLayoutCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
         let layout = gpu.lay_out(info);
         let total = descriptors(&layout);
-        require!(gpu, total <= gpu.profile.per_set.0.into() || gpu.approved == Some(total), "09582");
+        require!(
+            gpu,
+            total <= gpu.profile.per_set.0.into() || gpu.approved == Some(total),
+            "09582"
+        );
         if layout.for_buffers() {
             require!(gpu, gpu.on("descriptor_buffer") && !layout.after_bind(), "08002");
         }
@@ -193,7 +202,10 @@ entry_points! {
     }
 
     fn vkCreatePipelineLayout(
-        gpu, info: &vk::PipelineLayoutCreateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::PipelineLayoutCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
         let raws: Vec<_> =
             slice(info.p_set_layouts, info.set_layout_count).iter().map(|it| it.as_raw()).collect();
@@ -203,7 +215,8 @@ entry_points! {
         require!(gpu, sets.iter().filter(|it| it.is_push()).count() <= 1, "00293");
         let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count);
         let stages = sets[0].bindings[0].stages;
-        let same = matches!(ranges, [it] if (it.stage_flags, it.offset, it.size) == (stages, 0, 128));
+        let same =
+            matches!(ranges, [it] if (it.stage_flags, it.offset, it.size) == (stages, 0, 128));
         require!(gpu, same, "08600");
         for class in 0..6 {
             let total = |with_after_bind: bool| -> u64 {
@@ -219,7 +232,10 @@ entry_points! {
     }
 
     fn vkCreateDescriptorPool(
-        gpu, info: &vk::DescriptorPoolCreateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::DescriptorPoolCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
         let room = slice(info.p_pool_sizes, info.pool_size_count).to_vec();
         let after_bind = info.flags.contains(vk::DescriptorPoolCreateFlags::UPDATE_AFTER_BIND);
@@ -227,15 +243,24 @@ entry_points! {
         require!(gpu, !after_bind || total <= gpu.profile.in_all_pools.into(), "in all pools");
         require!(gpu, info.max_sets > 0 && room.iter().all(|it| it.descriptor_count > 0), "00302");
         let blocks = chained::<vk::DescriptorPoolInlineUniformBlockCreateInfo>(info.p_next);
-        let has_room = blocks.is_some_and(|it| it.max_inline_uniform_block_bindings >= info.max_sets);
-        require!(gpu, has_room || room.iter().all(|it| it.ty != Type::INLINE_UNIFORM_BLOCK), "09424");
+        let has_room =
+            blocks.is_some_and(|it| it.max_inline_uniform_block_bindings >= info.max_sets);
+        require!(
+            gpu,
+            has_room || room.iter().all(|it| it.ty != Type::INLINE_UNIFORM_BLOCK),
+            "09424"
+        );
         gpu.pool_sizes.push(info.max_sets);
         let mut pool = Pool { after_bind, sets: info.max_sets, room: HashMap::new() };
         room.iter().for_each(|it| *pool.room.entry(it.ty).or_default() += it.descriptor_count);
         gpu.create("vkCreateDescriptorPool", Object::Pool(pool), out)
     }
 
-    fn vkAllocateDescriptorSets(gpu, info: &vk::DescriptorSetAllocateInfo<'_>, out: *mut u64) -> vk::Result {
+    fn vkAllocateDescriptorSets(
+        gpu,
+        info: &vk::DescriptorSetAllocateInfo<'_>,
+        out: *mut u64,
+    ) -> vk::Result {
         if let Some(error) = gpu.failure("vkAllocateDescriptorSets") {
             return error;
         }

@@ -69,7 +69,7 @@ pub(crate) struct State {
 
 /// A panic cannot leave a Vulkan entry point, so a broken rule is kept until the device drops.
 macro_rules! require {
-    ($state:expr, $kept:expr, $rule:literal) => {
+    ($state:expr, $kept:expr, $rule:literal $(,)?) => {
         if !$kept {
             $state.broken.push(format!("{}: {}", $rule, stringify!($kept)));
         }
@@ -80,7 +80,7 @@ use require;
 /// Defines Vulkan entry points, and `lookup` to find them. Every dispatchable handle is the address
 /// of the state, which each body gets locked. The bodies are unsafe code that trusts its caller.
 macro_rules! entry_points {
-    ($(fn $name:ident($gpu:ident $(, $arg:ident: $ty:ty)*) $(-> $out:ty)? $body:block)*) => {
+    ($(fn $name:ident($gpu:ident $(, $arg:ident: $ty:ty)* $(,)?) $(-> $out:ty)? $body:block)*) => {
         pub(super) fn lookup(name: &str) -> Option<*const c_void> {
             $(
                 #[allow(non_snake_case, unused_unsafe, clippy::too_many_arguments)]

@@ -87,7 +87,8 @@ unsafe fn each_flag(
     flags!([PhysicalDeviceRobustness2FeaturesEXT], robustness, [null_descriptor]);
     flags!([PhysicalDeviceMeshShaderFeaturesEXT], mesh, [mesh_shader task_shader]);
     let subset = Some(khr::portability_subset::NAME);
-    flags!([PhysicalDevicePortabilitySubsetFeaturesKHR], subset, [mutable_comparison_samplers]);
+    flags!([PhysicalDevicePortabilitySubsetFeaturesKHR], subset,
+        [mutable_comparison_samplers sampler_mip_lod_bias]);
 }
 
 impl State {
@@ -289,7 +290,10 @@ entry_points! {
     }
 
     fn vkEnumerateDeviceExtensionProperties(
-        gpu, _layer: *const c_void, count: *mut u32, out: *mut vk::ExtensionProperties
+        gpu,
+        _layer: *const c_void,
+        count: *mut u32,
+        out: *mut vk::ExtensionProperties,
     ) -> vk::Result {
         if let Some(error) = gpu.failure("vkEnumerateDeviceExtensionProperties") {
             return error;
@@ -309,7 +313,9 @@ entry_points! {
     }
 
     fn vkGetPhysicalDeviceQueueFamilyProperties(
-        _gpu, count: *mut u32, out: *mut vk::QueueFamilyProperties
+        _gpu,
+        count: *mut u32,
+        out: *mut vk::QueueFamilyProperties,
     ) {
         use vk::QueueFlags as Queue;
         let families = [Queue::GRAPHICS | Queue::COMPUTE, Queue::TRANSFER, Queue::COMPUTE];

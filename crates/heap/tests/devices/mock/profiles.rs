@@ -198,7 +198,9 @@ pub(crate) fn all() -> Vec<Profile> {
         sampler_objects: 1024,
         plain: [16, 256, 256, 31, 31, 287],
         after_bind: [1024, 1_000_000, 1_000_000, 1_000_000, 1_000_000, u32::MAX],
-        ..molten.with(khr::portability_subset::NAME).lacking(&["null_descriptor"])
+        ..molten
+            .with(khr::portability_subset::NAME)
+            .lacking(&["null_descriptor", "sampler_mip_lod_bias"])
     };
     vec![
         pascal.uniforms(15).lacking(&[after_bind_uniforms]),

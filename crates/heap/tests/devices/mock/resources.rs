@@ -81,7 +81,10 @@ impl State {
 
 entry_points! {
     fn vkAllocateMemory(
-        gpu, info: &vk::MemoryAllocateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::MemoryAllocateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
         let (size, ty) = (info.allocation_size, info.memory_type_index);
         let vk::MemoryType { property_flags, heap_index } = gpu.memory_types()[ty as usize];
@@ -97,7 +100,12 @@ entry_points! {
     }
 
     fn vkMapMemory(
-        gpu, memory: u64, offset: u64, size: u64, _flags: u32, out: *mut *mut u64
+        gpu,
+        memory: u64,
+        offset: u64,
+        size: u64,
+        _flags: u32,
+        out: *mut *mut u64,
     ) -> vk::Result {
         let flags = gpu.memory_types()[gpu.memory(memory).ty as usize].property_flags;
         require!(gpu, flags.contains(Flags::HOST_VISIBLE), "00682");
@@ -106,7 +114,11 @@ entry_points! {
         gpu.outcome("vkMapMemory")
     }
 
-    fn vkFlushMappedMemoryRanges(gpu, count: u32, ranges: *const vk::MappedMemoryRange<'_>) -> vk::Result {
+    fn vkFlushMappedMemoryRanges(
+        gpu,
+        count: u32,
+        ranges: *const vk::MappedMemoryRange<'_>,
+    ) -> vk::Result {
         if let Some(error) = gpu.failure("vkFlushMappedMemoryRanges") {
             return error;
         }
@@ -127,18 +139,28 @@ entry_points! {
     }
 
     fn vkCreateBuffer(
-        gpu, info: &vk::BufferCreateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::BufferCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
         let buffer = Buffer { size: info.size, usage: info.usage, memory: 0 };
         require!(gpu, info.size > 0 && info.size <= GIB, "00912, 06409");
-        gpu.check_sharing(info.sharing_mode, slice(info.p_queue_family_indices, info.queue_family_index_count));
+        gpu.check_sharing(
+            info.sharing_mode,
+            slice(info.p_queue_family_indices, info.queue_family_index_count),
+        );
         if buffer.holds_descriptors() {
             require!(gpu, gpu.on("descriptor_buffer"), "usage-parameter");
             require!(gpu, info.size <= gpu.profile.address_space, "08097, 08098");
         }
         if info.usage.contains(Usage::PUSH_DESCRIPTORS_DESCRIPTOR_BUFFER_EXT) {
             require!(gpu, gpu.on("descriptor_buffer_push_descriptors"), "08101");
-            require!(gpu, !gpu.profile.bufferless_push && buffer.holds_descriptors(), "08102, 08103");
+            require!(
+                gpu,
+                !gpu.profile.bufferless_push && buffer.holds_descriptors(),
+                "08102, 08103"
+            );
         }
         gpu.create("vkCreateBuffer", Object::Buffer(buffer), out)
     }
@@ -146,11 +168,13 @@ entry_points! {
     fn vkGetBufferMemoryRequirements(gpu, buffer: u64, out: *mut vk::MemoryRequirements) {
         let buffer = gpu.buffer(buffer);
         let size = buffer.size.next_multiple_of(4);
-        *out = vk::MemoryRequirements { size, alignment: 4, memory_type_bits: buffer.memory_types() };
+        *out =
+            vk::MemoryRequirements { size, alignment: 4, memory_type_bits: buffer.memory_types() };
     }
 
     fn vkBindBufferMemory(gpu, raw: u64, memory: u64, offset: u64) -> vk::Result {
-        let (buffer, &Memory { size, ty, addressable, .. }) = (*gpu.buffer(raw), gpu.memory(memory));
+        let (buffer, &Memory { size, ty, addressable, .. }) =
+            (*gpu.buffer(raw), gpu.memory(memory));
         require!(gpu, buffer.memory_types() >> ty & 1 != 0, "01035");
         require!(gpu, offset == 0 && buffer.size <= size, "01037");
         require!(gpu, addressable || !buffer.usage.contains(Usage::SHADER_DEVICE_ADDRESS), "03339");
@@ -162,22 +186,33 @@ entry_points! {
         let raw = info.buffer.as_raw();
         if raw < ENGINE {
             let Buffer { usage, memory, .. } = *gpu.buffer(raw);
-            require!(gpu, memory != 0 && usage.contains(Usage::SHADER_DEVICE_ADDRESS), "02600, 02601");
+            require!(
+                gpu,
+                memory != 0 && usage.contains(Usage::SHADER_DEVICE_ADDRESS),
+                "02600, 02601"
+            );
         }
         gpu.address(raw)
     }
 
     fn vkGetAccelerationStructureDeviceAddressKHR(
-        gpu, info: &vk::AccelerationStructureDeviceAddressInfoKHR<'_>
+        gpu,
+        info: &vk::AccelerationStructureDeviceAddressInfoKHR<'_>,
     ) -> u64 {
         require!(gpu, gpu.on("acceleration_structure"), "08935");
         gpu.address(info.acceleration_structure.as_raw())
     }
 
     fn vkCreateImage(
-        gpu, info: &vk::ImageCreateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::ImageCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
-        gpu.check_sharing(info.sharing_mode, slice(info.p_queue_family_indices, info.queue_family_index_count));
+        gpu.check_sharing(
+            info.sharing_mode,
+            slice(info.p_queue_family_indices, info.queue_family_index_count),
+        );
         let storage = info.usage.contains(vk::ImageUsageFlags::STORAGE);
         gpu.create("vkCreateImage", Object::Image { storage, bound: false }, out)
     }
@@ -188,7 +223,11 @@ entry_points! {
 
     fn vkBindImageMemory(gpu, image: u64, memory: u64, offset: u64) -> vk::Result {
         let &Memory { size, ty, .. } = gpu.memory(memory);
-        require!(gpu, ty == 0 && offset.is_multiple_of(512) && offset + 100 <= size, "01047 to 01049");
+        require!(
+            gpu,
+            ty == 0 && offset.is_multiple_of(512) && offset + 100 <= size,
+            "01047 to 01049"
+        );
         if let Object::Image { bound, .. } = &mut gpu.objects[image as usize] {
             *bound = true;
         }
@@ -196,7 +235,10 @@ entry_points! {
     }
 
     fn vkCreateImageView(
-        gpu, info: &vk::ImageViewCreateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::ImageViewCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
         let Object::Image { storage, bound } = gpu.objects[info.image.as_raw() as usize] else {
             panic!("a view of something that is no image");
@@ -208,7 +250,10 @@ entry_points! {
     }
 
     fn vkCreateSampler(
-        gpu, info: &vk::SamplerCreateInfo<'_>, _with: *const c_void, out: *mut u64
+        gpu,
+        info: &vk::SamplerCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
     ) -> vk::Result {
         require!(gpu, gpu.samplers() < gpu.profile.sampler_objects as usize, "04110");
         require!(gpu, info.anisotropy_enable == 0 || gpu.on("sampler_anisotropy"), "01070");
@@ -225,7 +270,10 @@ entry_points! {
         outcome
     }
 
-    fn vkSetDebugUtilsObjectNameEXT(gpu, info: &vk::DebugUtilsObjectNameInfoEXT<'_>) -> vk::Result {
+    fn vkSetDebugUtilsObjectNameEXT(
+        gpu,
+        info: &vk::DebugUtilsObjectNameInfoEXT<'_>,
+    ) -> vk::Result {
         let name = CStr::from_ptr(info.p_object_name).to_string_lossy().into_owned();
         gpu.names.insert(info.object_handle, (info.object_type, name));
         gpu.naming
