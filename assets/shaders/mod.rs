@@ -8,6 +8,516 @@ pub use self::generated_shaders::*;
 #[allow(dead_code, nonstandard_style, unreachable_pub, unsafe_code, unused_qualifications)]
 #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
 mod generated_shaders {
+    /// The shaders in `bench`.
+    pub mod bench {
+        /// The SPIR-V of `batch.frag`.
+        pub const BATCH_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("bench/batch.frag.spv", include_bytes!("bench/batch.frag.spv"));
+
+        /// The SPIR-V of `batch.vert`.
+        pub const BATCH_VERT: ::bindless_heap::Shader<BatchPush> = ::bindless_heap::Shader::new("bench/batch.vert.spv", include_bytes!("bench/batch.vert.spv"));
+
+        /// The SPIR-V of `plain.frag`.
+        pub const PLAIN_FRAG: ::bindless_heap::Shader<QuadPush> = ::bindless_heap::Shader::new("bench/plain.frag.spv", include_bytes!("bench/plain.frag.spv"));
+
+        /// The SPIR-V of `single.frag`.
+        pub const SINGLE_FRAG: ::bindless_heap::Shader<QuadPush> = ::bindless_heap::Shader::new("bench/single.frag.spv", include_bytes!("bench/single.frag.spv"));
+
+        /// The SPIR-V of `single.vert`.
+        pub const SINGLE_VERT: ::bindless_heap::Shader<QuadPush> = ::bindless_heap::Shader::new("bench/single.vert.spv", include_bytes!("bench/single.vert.spv"));
+
+        /// `Quad`, as `batch.vert` lays it out in `BindlessZerosQuads`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Quad {
+            /// `corner`, at byte 0.
+            pub corner: ::glam::Vec2,
+            /// `size`, at byte 8.
+            pub size: ::glam::Vec2,
+            /// `image`, at byte 16.
+            pub image: u32,
+            /// `brightness`, at byte 20.
+            pub brightness: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Quad>() == 24);
+            assert!(::core::mem::offset_of!(Quad, corner) == 0);
+            assert!(::core::mem::offset_of!(Quad, size) == 8);
+            assert!(::core::mem::offset_of!(Quad, image) == 16);
+            assert!(::core::mem::offset_of!(Quad, brightness) == 20);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Quad {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Quad {}
+        impl ::core::default::Default for Quad {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `BatchPush`, as `batch.vert` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct BatchPush {
+            /// `quads`, at byte 0.
+            pub quads: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<BatchPush>() == 4);
+            assert!(::core::mem::offset_of!(BatchPush, quads) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for BatchPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for BatchPush {}
+        impl ::core::default::Default for BatchPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `QuadPush`, as `plain.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct QuadPush {
+            /// `quad`, at byte 0.
+            pub quad: Quad,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<QuadPush>() == 24);
+            assert!(::core::mem::offset_of!(QuadPush, quad) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for QuadPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for QuadPush {}
+        impl ::core::default::Default for QuadPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+    }
+
+    /// The shaders in `embed`.
+    pub mod embed {
+        /// The SPIR-V of `blocks.frag`.
+        pub const BLOCKS_FRAG: ::bindless_heap::Shader<BlocksPush> = ::bindless_heap::Shader::new("embed/blocks.frag.spv", include_bytes!("embed/blocks.frag.spv"));
+
+        /// The SPIR-V of `blocks.vert`.
+        pub const BLOCKS_VERT: ::bindless_heap::Shader<BlocksPush> = ::bindless_heap::Shader::new("embed/blocks.vert.spv", include_bytes!("embed/blocks.vert.spv"));
+
+        /// `BlocksPush`, as `blocks.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct BlocksPush {
+            /// `scale`, at byte 0.
+            pub scale: ::glam::Vec2,
+            /// `blocks`, at byte 8.
+            pub blocks: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `water`, at byte 12.
+            pub water: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 16.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<BlocksPush>() == 20);
+            assert!(::core::mem::offset_of!(BlocksPush, scale) == 0);
+            assert!(::core::mem::offset_of!(BlocksPush, blocks) == 8);
+            assert!(::core::mem::offset_of!(BlocksPush, water) == 12);
+            assert!(::core::mem::offset_of!(BlocksPush, filtering) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for BlocksPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for BlocksPush {}
+        impl ::core::default::Default for BlocksPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Block`, as `blocks.frag` lays it out in `BindlessBufferBlocks`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Block {
+            /// `position`, at byte 0.
+            pub position: ::glam::Vec3,
+            /// `image`, at byte 12.
+            pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Block>() == 16);
+            assert!(::core::mem::offset_of!(Block, position) == 0);
+            assert!(::core::mem::offset_of!(Block, image) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Block {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Block {}
+        impl ::core::default::Default for Block {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+    }
+
+    /// The shaders in `faults`.
+    pub mod faults {
+        /// The SPIR-V of `scribble.comp`.
+        pub const SCRIBBLE_COMP: ::bindless_heap::Shader<ScribblePush> = ::bindless_heap::Shader::new("faults/scribble.comp.spv", include_bytes!("faults/scribble.comp.spv"));
+
+        /// The SPIR-V of `swatch.frag`.
+        pub const SWATCH_FRAG: ::bindless_heap::Shader<SwatchPush> = ::bindless_heap::Shader::new("faults/swatch.frag.spv", include_bytes!("faults/swatch.frag.spv"));
+
+        /// The SPIR-V of `swatch.vert`.
+        pub const SWATCH_VERT: ::bindless_heap::Shader<SwatchPush> = ::bindless_heap::Shader::new("faults/swatch.vert.spv", include_bytes!("faults/swatch.vert.spv"));
+
+        /// `ScribblePush`, as `scribble.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct ScribblePush {
+            /// `canvas`, at byte 0.
+            pub canvas: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<ScribblePush>() == 4);
+            assert!(::core::mem::offset_of!(ScribblePush, canvas) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for ScribblePush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for ScribblePush {}
+        impl ::core::default::Default for ScribblePush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `SwatchPush`, as `swatch.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct SwatchPush {
+            /// `corner`, at byte 0.
+            pub corner: ::glam::Vec2,
+            /// `size`, at byte 8.
+            pub size: ::glam::Vec2,
+            /// `image`, at byte 16.
+            pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 20.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// `tints`, at byte 24.
+            pub tints: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `tint`, at byte 28.
+            pub tint: u32,
+            /// `streamed`, at byte 32.
+            pub streamed: ::bindless_heap::ShaderHandle<::bindless_heap::slot::StreamedTexture>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<SwatchPush>() == 36);
+            assert!(::core::mem::offset_of!(SwatchPush, corner) == 0);
+            assert!(::core::mem::offset_of!(SwatchPush, size) == 8);
+            assert!(::core::mem::offset_of!(SwatchPush, image) == 16);
+            assert!(::core::mem::offset_of!(SwatchPush, filtering) == 20);
+            assert!(::core::mem::offset_of!(SwatchPush, tints) == 24);
+            assert!(::core::mem::offset_of!(SwatchPush, tint) == 28);
+            assert!(::core::mem::offset_of!(SwatchPush, streamed) == 32);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for SwatchPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for SwatchPush {}
+        impl ::core::default::Default for SwatchPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+    }
+
+    /// The shaders in `gltf`.
+    pub mod gltf {
+        /// The SPIR-V of `cull.comp`.
+        pub const CULL_COMP: ::bindless_heap::Shader<CullPush> = ::bindless_heap::Shader::new("gltf/cull.comp.spv", include_bytes!("gltf/cull.comp.spv"));
+
+        /// The SPIR-V of `surface.frag`.
+        pub const SURFACE_FRAG: ::bindless_heap::Shader<SurfacePush> = ::bindless_heap::Shader::new("gltf/surface.frag.spv", include_bytes!("gltf/surface.frag.spv"));
+
+        /// The SPIR-V of `surface.vert`.
+        pub const SURFACE_VERT: ::bindless_heap::Shader<SurfacePush> = ::bindless_heap::Shader::new("gltf/surface.vert.spv", include_bytes!("gltf/surface.vert.spv"));
+
+        /// `Part`, as `cull.comp` lays it out in `BindlessZerosParts`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Part {
+            /// `transform`, at byte 0.
+            pub transform: ::glam::Mat4,
+            /// `center`, at byte 64.
+            pub center: ::glam::Vec3,
+            /// `material`, at byte 76.
+            pub material: u32,
+            /// `half_size`, at byte 80.
+            pub half_size: ::glam::Vec3,
+            /// `handedness`, at byte 92.
+            pub handedness: f32,
+            /// `first_index`, at byte 96.
+            pub first_index: u32,
+            /// `index_count`, at byte 100.
+            pub index_count: u32,
+            /// `first_vertex`, at byte 104.
+            pub first_vertex: i32,
+            /// Padding.
+            pub _pad0: [u8; 4],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Part>() == 112);
+            assert!(::core::mem::offset_of!(Part, transform) == 0);
+            assert!(::core::mem::offset_of!(Part, center) == 64);
+            assert!(::core::mem::offset_of!(Part, material) == 76);
+            assert!(::core::mem::offset_of!(Part, half_size) == 80);
+            assert!(::core::mem::offset_of!(Part, handedness) == 92);
+            assert!(::core::mem::offset_of!(Part, first_index) == 96);
+            assert!(::core::mem::offset_of!(Part, index_count) == 100);
+            assert!(::core::mem::offset_of!(Part, first_vertex) == 104);
+            assert!(::core::mem::offset_of!(Part, _pad0) == 108);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Part {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Part {}
+        impl ::core::default::Default for Part {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Command`, as `cull.comp` lays it out in `BindlessZerosCommands`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Command {
+            /// `index_count`, at byte 0.
+            pub index_count: u32,
+            /// `instance_count`, at byte 4.
+            pub instance_count: u32,
+            /// `first_index`, at byte 8.
+            pub first_index: u32,
+            /// `vertex_offset`, at byte 12.
+            pub vertex_offset: i32,
+            /// `first_instance`, at byte 16.
+            pub first_instance: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Command>() == 20);
+            assert!(::core::mem::offset_of!(Command, index_count) == 0);
+            assert!(::core::mem::offset_of!(Command, instance_count) == 4);
+            assert!(::core::mem::offset_of!(Command, first_index) == 8);
+            assert!(::core::mem::offset_of!(Command, vertex_offset) == 12);
+            assert!(::core::mem::offset_of!(Command, first_instance) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Command {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Command {}
+        impl ::core::default::Default for Command {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Scene`, as `cull.comp` lays it out in `CullPush`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Scene {
+            /// `parts`, at byte 0.
+            pub parts: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `copies`, at byte 4.
+            pub copies: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `part_count`, at byte 8.
+            pub part_count: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Scene>() == 12);
+            assert!(::core::mem::offset_of!(Scene, parts) == 0);
+            assert!(::core::mem::offset_of!(Scene, copies) == 4);
+            assert!(::core::mem::offset_of!(Scene, part_count) == 8);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Scene {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Scene {}
+        impl ::core::default::Default for Scene {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `CullPush`, as `cull.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct CullPush {
+            /// `planes`, at byte 0.
+            pub planes: [::glam::Vec4; 5],
+            /// `scene`, at byte 80.
+            pub scene: Scene,
+            /// `objects`, at byte 92.
+            pub objects: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `commands`, at byte 96.
+            pub commands: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `count`, at byte 100.
+            pub count: u32,
+            /// Padding.
+            pub _pad0: [u8; 8],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<CullPush>() == 112);
+            assert!(::core::mem::offset_of!(CullPush, planes) == 0);
+            assert!(::core::mem::offset_of!(CullPush, scene) == 80);
+            assert!(::core::mem::offset_of!(CullPush, objects) == 92);
+            assert!(::core::mem::offset_of!(CullPush, commands) == 96);
+            assert!(::core::mem::offset_of!(CullPush, count) == 100);
+            assert!(::core::mem::offset_of!(CullPush, _pad0) == 104);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for CullPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for CullPush {}
+        impl ::core::default::Default for CullPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Map`, as `surface.frag` lays it out in `Material`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Map {
+            /// `to_u`, at byte 0.
+            pub to_u: ::glam::Vec3,
+            /// `image`, at byte 12.
+            pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `to_v`, at byte 16.
+            pub to_v: ::glam::Vec3,
+            /// `filtering`, at byte 28.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// `uv_set`, at byte 32.
+            pub uv_set: u32,
+            /// Padding.
+            pub _pad0: [u8; 12],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Map>() == 48);
+            assert!(::core::mem::offset_of!(Map, to_u) == 0);
+            assert!(::core::mem::offset_of!(Map, image) == 12);
+            assert!(::core::mem::offset_of!(Map, to_v) == 16);
+            assert!(::core::mem::offset_of!(Map, filtering) == 28);
+            assert!(::core::mem::offset_of!(Map, uv_set) == 32);
+            assert!(::core::mem::offset_of!(Map, _pad0) == 36);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Map {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Map {}
+        impl ::core::default::Default for Map {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Material`, as `surface.frag` lays it out in `BindlessZerosMaterials`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Material {
+            /// `base_color`, at byte 0.
+            pub base_color: ::glam::Vec4,
+            /// `emissive`, at byte 16.
+            pub emissive: ::glam::Vec3,
+            /// `alpha_cutoff`, at byte 28.
+            pub alpha_cutoff: f32,
+            /// `metal`, at byte 32.
+            pub metal: f32,
+            /// `roughness`, at byte 36.
+            pub roughness: f32,
+            /// `normal_scale`, at byte 40.
+            pub normal_scale: f32,
+            /// `occlusion_strength`, at byte 44.
+            pub occlusion_strength: f32,
+            /// `double_sided`, at byte 48.
+            pub double_sided: u32,
+            /// `blended`, at byte 52.
+            pub blended: u32,
+            /// `unlit`, at byte 56.
+            pub unlit: u32,
+            /// Padding.
+            pub _pad0: [u8; 4],
+            /// `maps`, at byte 64.
+            pub maps: [Map; 5],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Material>() == 304);
+            assert!(::core::mem::offset_of!(Material, base_color) == 0);
+            assert!(::core::mem::offset_of!(Material, emissive) == 16);
+            assert!(::core::mem::offset_of!(Material, alpha_cutoff) == 28);
+            assert!(::core::mem::offset_of!(Material, metal) == 32);
+            assert!(::core::mem::offset_of!(Material, roughness) == 36);
+            assert!(::core::mem::offset_of!(Material, normal_scale) == 40);
+            assert!(::core::mem::offset_of!(Material, occlusion_strength) == 44);
+            assert!(::core::mem::offset_of!(Material, double_sided) == 48);
+            assert!(::core::mem::offset_of!(Material, blended) == 52);
+            assert!(::core::mem::offset_of!(Material, unlit) == 56);
+            assert!(::core::mem::offset_of!(Material, _pad0) == 60);
+            assert!(::core::mem::offset_of!(Material, maps) == 64);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Material {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Material {}
+        impl ::core::default::Default for Material {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `SurfacePush`, as `surface.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct SurfacePush {
+            /// `world_to_clip`, at byte 0.
+            pub world_to_clip: ::glam::Mat4,
+            /// `eye`, at byte 64.
+            pub eye: ::glam::Vec3,
+            /// `channel`, at byte 76.
+            pub channel: u32,
+            /// `scene`, at byte 80.
+            pub scene: Scene,
+            /// `vertices`, at byte 92.
+            pub vertices: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `materials`, at byte 96.
+            pub materials: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// Padding.
+            pub _pad0: [u8; 12],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<SurfacePush>() == 112);
+            assert!(::core::mem::offset_of!(SurfacePush, world_to_clip) == 0);
+            assert!(::core::mem::offset_of!(SurfacePush, eye) == 64);
+            assert!(::core::mem::offset_of!(SurfacePush, channel) == 76);
+            assert!(::core::mem::offset_of!(SurfacePush, scene) == 80);
+            assert!(::core::mem::offset_of!(SurfacePush, vertices) == 92);
+            assert!(::core::mem::offset_of!(SurfacePush, materials) == 96);
+            assert!(::core::mem::offset_of!(SurfacePush, _pad0) == 100);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for SurfacePush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for SurfacePush {}
+        impl ::core::default::Default for SurfacePush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Vertex`, as `surface.vert` lays it out in `BindlessZerosVertices`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Vertex {
+            /// `position`, at byte 0.
+            pub position: ::glam::Vec3,
+            /// `color`, at byte 12.
+            pub color: u32,
+            /// `normal`, at byte 16.
+            pub normal: ::glam::UVec2,
+            /// `tangent`, at byte 24.
+            pub tangent: ::glam::UVec2,
+            /// `uvs`, at byte 32.
+            pub uvs: ::glam::Vec4,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Vertex>() == 48);
+            assert!(::core::mem::offset_of!(Vertex, position) == 0);
+            assert!(::core::mem::offset_of!(Vertex, color) == 12);
+            assert!(::core::mem::offset_of!(Vertex, normal) == 16);
+            assert!(::core::mem::offset_of!(Vertex, tangent) == 24);
+            assert!(::core::mem::offset_of!(Vertex, uvs) == 32);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Vertex {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Vertex {}
+        impl ::core::default::Default for Vertex {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+    }
+
     /// The shaders in `quads`.
     pub mod quads {
         /// The SPIR-V of `grid.frag`.
@@ -128,6 +638,861 @@ mod generated_shaders {
         // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
         unsafe impl ::bindless_heap::bytemuck::Pod for SinglePush {}
         impl ::core::default::Default for SinglePush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+    }
+
+    /// The shaders in `streaming`.
+    pub mod streaming {
+        /// The SPIR-V of `tiles.frag`.
+        pub const TILES_FRAG: ::bindless_heap::Shader<TilesPush> = ::bindless_heap::Shader::new("streaming/tiles.frag.spv", include_bytes!("streaming/tiles.frag.spv"));
+
+        /// The SPIR-V of `tiles.vert`.
+        pub const TILES_VERT: ::bindless_heap::Shader<TilesPush> = ::bindless_heap::Shader::new("streaming/tiles.vert.spv", include_bytes!("streaming/tiles.vert.spv"));
+
+        /// `Tile`, as `tiles.frag` lays it out in `BindlessZerosTiles`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Tile {
+            /// `image`, at byte 0.
+            pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::StreamedTexture>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Tile>() == 4);
+            assert!(::core::mem::offset_of!(Tile, image) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Tile {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Tile {}
+        impl ::core::default::Default for Tile {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `TilesPush`, as `tiles.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct TilesPush {
+            /// `screen`, at byte 0.
+            pub screen: ::glam::Vec2,
+            /// `corner`, at byte 8.
+            pub corner: ::glam::Vec2,
+            /// `size`, at byte 16.
+            pub size: ::glam::Vec2,
+            /// `origin`, at byte 24.
+            pub origin: ::glam::Vec2,
+            /// `tile_pixels`, at byte 32.
+            pub tile_pixels: f32,
+            /// `columns`, at byte 36.
+            pub columns: u32,
+            /// `count`, at byte 40.
+            pub count: u32,
+            /// `tiles`, at byte 44.
+            pub tiles: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `table`, at byte 48.
+            pub table: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `filtering`, at byte 52.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<TilesPush>() == 56);
+            assert!(::core::mem::offset_of!(TilesPush, screen) == 0);
+            assert!(::core::mem::offset_of!(TilesPush, corner) == 8);
+            assert!(::core::mem::offset_of!(TilesPush, size) == 16);
+            assert!(::core::mem::offset_of!(TilesPush, origin) == 24);
+            assert!(::core::mem::offset_of!(TilesPush, tile_pixels) == 32);
+            assert!(::core::mem::offset_of!(TilesPush, columns) == 36);
+            assert!(::core::mem::offset_of!(TilesPush, count) == 40);
+            assert!(::core::mem::offset_of!(TilesPush, tiles) == 44);
+            assert!(::core::mem::offset_of!(TilesPush, table) == 48);
+            assert!(::core::mem::offset_of!(TilesPush, filtering) == 52);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for TilesPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for TilesPush {}
+        impl ::core::default::Default for TilesPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+    }
+
+    /// The shaders in `tables`.
+    pub mod tables {
+        /// The SPIR-V of `planet.frag`.
+        pub const PLANET_FRAG: ::bindless_heap::Shader<PlanetPush> = ::bindless_heap::Shader::new("tables/planet.frag.spv", include_bytes!("tables/planet.frag.spv"));
+
+        /// The SPIR-V of `planet.vert`.
+        pub const PLANET_VERT: ::bindless_heap::Shader<PlanetPush> = ::bindless_heap::Shader::new("tables/planet.vert.spv", include_bytes!("tables/planet.vert.spv"));
+
+        /// `PlanetPush`, as `planet.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct PlanetPush {
+            /// `noise`, at byte 0.
+            pub noise: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture3D>,
+            /// `filtering`, at byte 4.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<PlanetPush>() == 8);
+            assert!(::core::mem::offset_of!(PlanetPush, noise) == 0);
+            assert!(::core::mem::offset_of!(PlanetPush, filtering) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for PlanetPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for PlanetPush {}
+        impl ::core::default::Default for PlanetPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Planet`, as `planet.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Planet {
+            /// `center`, at byte 0.
+            pub center: ::glam::Vec2,
+            /// `radius`, at byte 8.
+            pub radius: f32,
+            /// `spin`, at byte 12.
+            pub spin: f32,
+            /// `bands`, at byte 16.
+            pub bands: f32,
+            /// `glow`, at byte 20.
+            pub glow: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Planet>() == 24);
+            assert!(::core::mem::offset_of!(Planet, center) == 0);
+            assert!(::core::mem::offset_of!(Planet, radius) == 8);
+            assert!(::core::mem::offset_of!(Planet, spin) == 12);
+            assert!(::core::mem::offset_of!(Planet, bands) == 16);
+            assert!(::core::mem::offset_of!(Planet, glow) == 20);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Planet {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Planet {}
+        impl ::core::default::Default for Planet {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Scene`, as `planet.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Scene {
+            /// `screen`, at byte 0.
+            pub screen: ::glam::Vec2,
+            /// `sun`, at byte 8.
+            pub sun: ::glam::Vec2,
+            /// `seconds`, at byte 16.
+            pub seconds: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Scene>() == 20);
+            assert!(::core::mem::offset_of!(Scene, screen) == 0);
+            assert!(::core::mem::offset_of!(Scene, sun) == 8);
+            assert!(::core::mem::offset_of!(Scene, seconds) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Scene {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Scene {}
+        impl ::core::default::Default for Scene {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+    }
+
+    /// The shaders in `tests`.
+    pub mod tests {
+        /// The shaders in `tests/heap`.
+        pub mod heap {
+            /// The SPIR-V of `buffers.comp`.
+            pub const BUFFERS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/buffers.comp.spv", include_bytes!("tests/heap/buffers.comp.spv"));
+
+            /// The SPIR-V of `foreign.comp`.
+            pub const FOREIGN_COMP: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/heap/foreign.comp.spv", include_bytes!("tests/heap/foreign.comp.spv"));
+
+            /// The SPIR-V of `images.comp`.
+            pub const IMAGES_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/images.comp.spv", include_bytes!("tests/heap/images.comp.spv"));
+
+            /// The SPIR-V of `rays.comp`.
+            pub const RAYS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/rays.comp.spv", include_bytes!("tests/heap/rays.comp.spv"));
+
+            /// The SPIR-V of `read.comp`.
+            pub const READ_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/read.comp.spv", include_bytes!("tests/heap/read.comp.spv"));
+
+            /// The SPIR-V of `stages.frag`.
+            pub const STAGES_FRAG: ::bindless_heap::Shader<StagesPush> = ::bindless_heap::Shader::new("tests/heap/stages.frag.spv", include_bytes!("tests/heap/stages.frag.spv"));
+
+            /// The SPIR-V of `stages.vert`.
+            pub const STAGES_VERT: ::bindless_heap::Shader<StagesPush> = ::bindless_heap::Shader::new("tests/heap/stages.vert.spv", include_bytes!("tests/heap/stages.vert.spv"));
+
+            /// The SPIR-V of `textures.comp`.
+            pub const TEXTURES_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/textures.comp.spv", include_bytes!("tests/heap/textures.comp.spv"));
+
+            /// The SPIR-V of `unguarded.comp`.
+            pub const UNGUARDED_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/unguarded.comp.spv", include_bytes!("tests/heap/unguarded.comp.spv"));
+
+            /// The SPIR-V of `uniforms.comp`.
+            pub const UNIFORMS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/uniforms.comp.spv", include_bytes!("tests/heap/uniforms.comp.spv"));
+
+            /// `ProbePush`, as `buffers.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ProbePush {
+                /// `lanes`, at byte 0. A buffer device address.
+                pub lanes: u64,
+                /// `count`, at byte 8.
+                pub count: u32,
+                /// `operation`, at byte 12.
+                pub operation: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ProbePush>() == 16);
+                assert!(::core::mem::offset_of!(ProbePush, lanes) == 0);
+                assert!(::core::mem::offset_of!(ProbePush, count) == 8);
+                assert!(::core::mem::offset_of!(ProbePush, operation) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ProbePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ProbePush {}
+            impl ::core::default::Default for ProbePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Lanes`, as `buffers.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Lanes {
+                /// `items`, at byte 0. Its elements follow the struct, without a gap.
+                pub items: [::glam::UVec4; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Lanes>() == 0);
+                assert!(::core::mem::offset_of!(Lanes, items) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Lanes {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Lanes {}
+            impl ::core::default::Default for Lanes {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Three`, as `buffers.comp` lays it out in `BindlessZerosThrees`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Three {
+                /// `a`, at byte 0.
+                pub a: u32,
+                /// `b`, at byte 4.
+                pub b: u32,
+                /// `c`, at byte 8.
+                pub c: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Three>() == 12);
+                assert!(::core::mem::offset_of!(Three, a) == 0);
+                assert!(::core::mem::offset_of!(Three, b) == 4);
+                assert!(::core::mem::offset_of!(Three, c) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Three {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Three {}
+            impl ::core::default::Default for Three {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Eleven`, as `buffers.comp` lays it out in `BindlessZerosElevens`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Eleven {
+                /// `words`, at byte 0.
+                pub words: [u32; 11],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Eleven>() == 44);
+                assert!(::core::mem::offset_of!(Eleven, words) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Eleven {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Eleven {}
+            impl ::core::default::Default for Eleven {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `ThreePointer`, as `buffers.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ThreePointer {
+                /// `items`, at byte 0. Its elements follow the struct, without a gap.
+                pub items: [Three; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ThreePointer>() == 0);
+                assert!(::core::mem::offset_of!(ThreePointer, items) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ThreePointer {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ThreePointer {}
+            impl ::core::default::Default for ThreePointer {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Counter`, as `foreign.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Counter {
+                /// `counted`, at byte 0.
+                pub counted: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Counter>() == 4);
+                assert!(::core::mem::offset_of!(Counter, counted) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Counter {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Counter {}
+            impl ::core::default::Default for Counter {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `StagesPush`, as `stages.frag` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct StagesPush {
+                /// `lane`, at byte 0.
+                pub lane: ::glam::UVec4,
+                /// `operation`, at byte 16.
+                pub operation: u32,
+                /// `in_vertex`, at byte 20.
+                pub in_vertex: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<StagesPush>() == 24);
+                assert!(::core::mem::offset_of!(StagesPush, lane) == 0);
+                assert!(::core::mem::offset_of!(StagesPush, operation) == 16);
+                assert!(::core::mem::offset_of!(StagesPush, in_vertex) == 20);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for StagesPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for StagesPush {}
+            impl ::core::default::Default for StagesPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Raw`, as `unguarded.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Raw {
+                /// `words`, at byte 0. Its elements follow the struct, without a gap.
+                pub words: [u32; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Raw>() == 0);
+                assert!(::core::mem::offset_of!(Raw, words) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Raw {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Raw {}
+            impl ::core::default::Default for Raw {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// An element of an array whose stride is 16 bytes.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct U32Stride16 {
+                /// The element.
+                pub value: u32,
+                /// Padding.
+                pub _pad0: [u8; 12],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<U32Stride16>() == 16);
+                assert!(::core::mem::offset_of!(U32Stride16, value) == 0);
+                assert!(::core::mem::offset_of!(U32Stride16, _pad0) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for U32Stride16 {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for U32Stride16 {}
+            impl ::core::default::Default for U32Stride16 {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+            impl ::core::convert::From<u32> for U32Stride16 {
+                fn from(value: u32) -> Self { Self { value, ..::core::default::Default::default() } }
+            }
+
+            /// `Settings`, as `uniforms.comp` lays it out in `BindlessUniformAllSettings`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Settings {
+                /// `first`, at byte 0.
+                pub first: u32,
+                /// Padding.
+                pub _pad0: [u8; 12],
+                /// `spread`, at byte 16.
+                pub spread: [U32Stride16; 2],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Settings>() == 48);
+                assert!(::core::mem::offset_of!(Settings, first) == 0);
+                assert!(::core::mem::offset_of!(Settings, _pad0) == 4);
+                assert!(::core::mem::offset_of!(Settings, spread) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Settings {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Settings {}
+            impl ::core::default::Default for Settings {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
+
+        /// The shaders in `tests/renderer`.
+        pub mod renderer {
+            /// The SPIR-V of `one.comp`.
+            pub const ONE_COMP: ::bindless_heap::Shader<NumberPush> = ::bindless_heap::Shader::new("tests/renderer/one.comp.spv", include_bytes!("tests/renderer/one.comp.spv"));
+
+            /// The SPIR-V of `probe.comp`.
+            pub const PROBE_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/renderer/probe.comp.spv", include_bytes!("tests/renderer/probe.comp.spv"));
+
+            /// The SPIR-V of `ramp.comp`.
+            pub const RAMP_COMP: ::bindless_heap::Shader<RampPush> = ::bindless_heap::Shader::new("tests/renderer/ramp.comp.spv", include_bytes!("tests/renderer/ramp.comp.spv"));
+
+            /// The SPIR-V of `strips.frag`.
+            pub const STRIPS_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/renderer/strips.frag.spv", include_bytes!("tests/renderer/strips.frag.spv"));
+
+            /// The SPIR-V of `strips.vert`.
+            pub const STRIPS_VERT: ::bindless_heap::Shader<StripPush> = ::bindless_heap::Shader::new("tests/renderer/strips.vert.spv", include_bytes!("tests/renderer/strips.vert.spv"));
+
+            /// The SPIR-V of `two.comp`.
+            pub const TWO_COMP: ::bindless_heap::Shader<NumberPush> = ::bindless_heap::Shader::new("tests/renderer/two.comp.spv", include_bytes!("tests/renderer/two.comp.spv"));
+
+            /// The SPIR-V of `verify.comp`.
+            pub const VERIFY_COMP: ::bindless_heap::Shader<VerifyPush> = ::bindless_heap::Shader::new("tests/renderer/verify.comp.spv", include_bytes!("tests/renderer/verify.comp.spv"));
+
+            /// `NumberPush`, as `one.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct NumberPush {
+                /// `numbers`, at byte 0.
+                pub numbers: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<NumberPush>() == 4);
+                assert!(::core::mem::offset_of!(NumberPush, numbers) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for NumberPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for NumberPush {}
+            impl ::core::default::Default for NumberPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Probe`, as `probe.comp` lays it out in `BindlessZerosProbes`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Probe {
+                /// `at`, at byte 0.
+                pub at: ::glam::IVec3,
+                /// `mip`, at byte 12.
+                pub mip: i32,
+                /// `bits`, at byte 16.
+                pub bits: u32,
+                /// `shape`, at byte 20.
+                pub shape: u32,
+                /// Padding.
+                pub _pad0: [u8; 8],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Probe>() == 32);
+                assert!(::core::mem::offset_of!(Probe, at) == 0);
+                assert!(::core::mem::offset_of!(Probe, mip) == 12);
+                assert!(::core::mem::offset_of!(Probe, bits) == 16);
+                assert!(::core::mem::offset_of!(Probe, shape) == 20);
+                assert!(::core::mem::offset_of!(Probe, _pad0) == 24);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Probe {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Probe {}
+            impl ::core::default::Default for Probe {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `ProbePush`, as `probe.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ProbePush {
+                /// `probes`, at byte 0.
+                pub probes: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `texels`, at byte 4.
+                pub texels: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `table`, at byte 8.
+                pub table: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `nearest`, at byte 12.
+                pub nearest: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ProbePush>() == 16);
+                assert!(::core::mem::offset_of!(ProbePush, probes) == 0);
+                assert!(::core::mem::offset_of!(ProbePush, texels) == 4);
+                assert!(::core::mem::offset_of!(ProbePush, table) == 8);
+                assert!(::core::mem::offset_of!(ProbePush, nearest) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ProbePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ProbePush {}
+            impl ::core::default::Default for ProbePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `RampPush`, as `ramp.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct RampPush {
+                /// `canvas`, at byte 0.
+                pub canvas: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+                /// `blue`, at byte 4.
+                pub blue: f32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<RampPush>() == 8);
+                assert!(::core::mem::offset_of!(RampPush, canvas) == 0);
+                assert!(::core::mem::offset_of!(RampPush, blue) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for RampPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for RampPush {}
+            impl ::core::default::Default for RampPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Strip`, as `strips.vert` lays it out in `BindlessZerosStrips`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Strip {
+                /// `left`, at byte 0.
+                pub left: f32,
+                /// `right`, at byte 4.
+                pub right: f32,
+                /// `depth`, at byte 8.
+                pub depth: f32,
+                /// `image`, at byte 12.
+                pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Strip>() == 16);
+                assert!(::core::mem::offset_of!(Strip, left) == 0);
+                assert!(::core::mem::offset_of!(Strip, right) == 4);
+                assert!(::core::mem::offset_of!(Strip, depth) == 8);
+                assert!(::core::mem::offset_of!(Strip, image) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Strip {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Strip {}
+            impl ::core::default::Default for Strip {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `StripPush`, as `strips.vert` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct StripPush {
+                /// `strips`, at byte 0.
+                pub strips: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<StripPush>() == 4);
+                assert!(::core::mem::offset_of!(StripPush, strips) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for StripPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for StripPush {}
+            impl ::core::default::Default for StripPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Expected`, as `verify.comp` lays it out in `BindlessZerosAllExpected`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Expected {
+                /// `image`, at byte 0.
+                pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `texel`, at byte 4.
+                pub texel: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Expected>() == 8);
+                assert!(::core::mem::offset_of!(Expected, image) == 0);
+                assert!(::core::mem::offset_of!(Expected, texel) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Expected {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Expected {}
+            impl ::core::default::Default for Expected {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `VerifyPush`, as `verify.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct VerifyPush {
+                /// `expected`, at byte 0.
+                pub expected: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `counts`, at byte 4.
+                pub counts: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<VerifyPush>() == 8);
+                assert!(::core::mem::offset_of!(VerifyPush, expected) == 0);
+                assert!(::core::mem::offset_of!(VerifyPush, counts) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for VerifyPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for VerifyPush {}
+            impl ::core::default::Default for VerifyPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
+
+        /// The shaders in `tests/tables`.
+        pub mod tables {
+            /// The SPIR-V of `attachment.frag`.
+            pub const ATTACHMENT_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/tables/attachment.frag.spv", include_bytes!("tests/tables/attachment.frag.spv"));
+
+            /// The SPIR-V of `buffers.comp`.
+            pub const BUFFERS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/buffers.comp.spv", include_bytes!("tests/tables/buffers.comp.spv"));
+
+            /// The SPIR-V of `every_type.comp`.
+            pub const EVERY_TYPE_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/every_type.comp.spv", include_bytes!("tests/tables/every_type.comp.spv"));
+
+            /// The SPIR-V of `rays.comp`.
+            pub const RAYS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/rays.comp.spv", include_bytes!("tests/tables/rays.comp.spv"));
+
+            /// `ProbePush`, as `buffers.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ProbePush {
+                /// `lanes`, at byte 0. A buffer device address.
+                pub lanes: u64,
+                /// `count`, at byte 8.
+                pub count: u32,
+                /// `operation`, at byte 12.
+                pub operation: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ProbePush>() == 16);
+                assert!(::core::mem::offset_of!(ProbePush, lanes) == 0);
+                assert!(::core::mem::offset_of!(ProbePush, count) == 8);
+                assert!(::core::mem::offset_of!(ProbePush, operation) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ProbePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ProbePush {}
+            impl ::core::default::Default for ProbePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Lanes`, as `buffers.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Lanes {
+                /// `items`, at byte 0. Its elements follow the struct, without a gap.
+                pub items: [::glam::UVec4; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Lanes>() == 0);
+                assert!(::core::mem::offset_of!(Lanes, items) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Lanes {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Lanes {}
+            impl ::core::default::Default for Lanes {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Head`, as `buffers.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Head {
+                /// `head`, at byte 0.
+                pub head: ::glam::UVec4,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Head>() == 16);
+                assert!(::core::mem::offset_of!(Head, head) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Head {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Head {}
+            impl ::core::default::Default for Head {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Tail`, as `buffers.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Tail {
+                /// `first`, at byte 0.
+                pub first: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Tail>() == 4);
+                assert!(::core::mem::offset_of!(Tail, first) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Tail {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Tail {}
+            impl ::core::default::Default for Tail {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
+    }
+
+    /// The shaders in `view`.
+    pub mod view {
+        /// The SPIR-V of `exact.comp`.
+        pub const EXACT_COMP: ::bindless_heap::Shader<ExactPush> = ::bindless_heap::Shader::new("view/exact.comp.spv", include_bytes!("view/exact.comp.spv"));
+
+        /// The SPIR-V of `fitted.frag`.
+        pub const FITTED_FRAG: ::bindless_heap::Shader<FittedPush> = ::bindless_heap::Shader::new("view/fitted.frag.spv", include_bytes!("view/fitted.frag.spv"));
+
+        /// The SPIR-V of `fitted.vert`.
+        pub const FITTED_VERT: ::bindless_heap::Shader<FittedPush> = ::bindless_heap::Shader::new("view/fitted.vert.spv", include_bytes!("view/fitted.vert.spv"));
+
+        /// `Source`, as `exact.comp` lays it out in `ExactPush`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Source {
+            /// `plain`, at byte 0.
+            pub plain: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `array`, at byte 4.
+            pub array: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2DArray>,
+            /// `cube`, at byte 8.
+            pub cube: ::bindless_heap::ShaderHandle<::bindless_heap::slot::TextureCube>,
+            /// `cubes`, at byte 12.
+            pub cubes: ::bindless_heap::ShaderHandle<::bindless_heap::slot::TextureCubeArray>,
+            /// `volume`, at byte 16.
+            pub volume: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture3D>,
+            /// `unsigned_integers`, at byte 20.
+            pub unsigned_integers: ::bindless_heap::ShaderHandle<::bindless_heap::slot::UTexture2D>,
+            /// `signed_integers`, at byte 24.
+            pub signed_integers: ::bindless_heap::ShaderHandle<::bindless_heap::slot::ITexture2D>,
+            /// `nearest`, at byte 28.
+            pub nearest: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// `size`, at byte 32.
+            pub size: ::glam::IVec2,
+            /// `mip`, at byte 40.
+            pub mip: i32,
+            /// `layer`, at byte 44.
+            pub layer: i32,
+            /// `has_alpha`, at byte 48.
+            pub has_alpha: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Source>() == 52);
+            assert!(::core::mem::offset_of!(Source, plain) == 0);
+            assert!(::core::mem::offset_of!(Source, array) == 4);
+            assert!(::core::mem::offset_of!(Source, cube) == 8);
+            assert!(::core::mem::offset_of!(Source, cubes) == 12);
+            assert!(::core::mem::offset_of!(Source, volume) == 16);
+            assert!(::core::mem::offset_of!(Source, unsigned_integers) == 20);
+            assert!(::core::mem::offset_of!(Source, signed_integers) == 24);
+            assert!(::core::mem::offset_of!(Source, nearest) == 28);
+            assert!(::core::mem::offset_of!(Source, size) == 32);
+            assert!(::core::mem::offset_of!(Source, mip) == 40);
+            assert!(::core::mem::offset_of!(Source, layer) == 44);
+            assert!(::core::mem::offset_of!(Source, has_alpha) == 48);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Source {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Source {}
+        impl ::core::default::Default for Source {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `ExactPush`, as `exact.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct ExactPush {
+            /// `source`, at byte 0.
+            pub source: Source,
+            /// Padding.
+            pub _pad0: [u8; 4],
+            /// `picture`, at byte 56.
+            pub picture: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+            /// `encode_srgb`, at byte 60.
+            pub encode_srgb: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<ExactPush>() == 64);
+            assert!(::core::mem::offset_of!(ExactPush, source) == 0);
+            assert!(::core::mem::offset_of!(ExactPush, _pad0) == 52);
+            assert!(::core::mem::offset_of!(ExactPush, picture) == 56);
+            assert!(::core::mem::offset_of!(ExactPush, encode_srgb) == 60);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for ExactPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for ExactPush {}
+        impl ::core::default::Default for ExactPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `FittedPush`, as `fitted.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct FittedPush {
+            /// `source`, at byte 0.
+            pub source: Source,
+            /// Padding.
+            pub _pad0: [u8; 4],
+            /// `screen`, at byte 56.
+            pub screen: ::glam::Vec2,
+            /// `corner`, at byte 64.
+            pub corner: ::glam::Vec2,
+            /// `scale`, at byte 72.
+            pub scale: f32,
+            /// `decode_srgb`, at byte 76.
+            pub decode_srgb: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<FittedPush>() == 80);
+            assert!(::core::mem::offset_of!(FittedPush, source) == 0);
+            assert!(::core::mem::offset_of!(FittedPush, _pad0) == 52);
+            assert!(::core::mem::offset_of!(FittedPush, screen) == 56);
+            assert!(::core::mem::offset_of!(FittedPush, corner) == 64);
+            assert!(::core::mem::offset_of!(FittedPush, scale) == 72);
+            assert!(::core::mem::offset_of!(FittedPush, decode_srgb) == 76);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for FittedPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for FittedPush {}
+        impl ::core::default::Default for FittedPush {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
     }

@@ -1,0 +1,93 @@
+//! A glTF scene, culled on the GPU and drawn in one call.
+//!
+//! All geometry lies in one vertex and one index buffer, and all materials in a third buffer, with
+//! their textures as handles. Nothing is left to bind between objects, so a compute shader can
+//! write the draws. `viewer.rs` is that part; `import` and `showcase.rs` supply the model.
+
+mod camera;
+mod images;
+mod import;
+mod model;
+mod showcase;
+mod viewer;
+
+use std::process::ExitCode;
+
+use bindless_examples::{Example, Options, Result, TARGET_FORMAT, View, renderer_desc};
+use bindless_renderer::{ImageDesc, PassDesc, Renderer};
+use camera::Orbit;
+use glam::{UVec2, Vec2};
+use viewer::{Settings, Viewer};
+
+const HELP: &str = "draws a .gltf or .glb file, or else a generated scene
+In the window, drag to orbit and scroll to zoom.
+  FILE                       the model
+  --scene N                  which of the file's scenes (its default)
+  --copies N                 how many copies of the model (1)
+  --yaw DEG, --pitch DEG     where the camera starts (25, 20)
+  --zoom X                   how much closer than the framing it starts (1)
+  --show CHANNEL             lit, base, normal, metal-roughness, emissive or occlusion
+  --no-cull                  draw what is out of view too";
+
+/// In the order of the shader's `channel`.
+const CHANNELS: [&str; 6] = ["lit", "base", "normal", "metal-roughness", "emissive", "occlusion"];
+/// A larger picture is not supersampled.
+const MAX_SUPERSAMPLED_SIDE: u32 = 2048;
+
+fn main() -> ExitCode {
+    bindless_examples::main("gltf-scene", HELP, |mut args| {
+        let show = args.value::<String>("--show")?;
+        let channel = show.map_or(Some(0), |show| CHANNELS.iter().position(|it| *it == show));
+        let settings = Settings {
+            channel: channel.ok_or(format!("--show: use one of {}", CHANNELS.join(", ")))? as u32,
+            copies: args.count("--copies")?.unwrap_or(1),
+            cull: !args.flag("--no-cull"),
+            orbit: Orbit::new(
+                args.value("--yaw")?.unwrap_or(25.0),
+                args.value("--pitch")?.unwrap_or(20.0),
+                args.value("--zoom")?.unwrap_or(1.0),
+            )?,
+        };
+        let scene = args.value("--scene")?;
+        let (options, file) = args.finish_with_file()?;
+        let model = match file {
+            Some(path) => import::load(&path, scene)?,
+            None if scene.is_some() => return Err("--scene needs a file".into()),
+            None => showcase::generate()?,
+        };
+        let create = |renderer: &Renderer| Viewer::new(renderer, model, settings);
+        let desc = renderer_desc(&options);
+        if !options.headless {
+            return bindless_examples::run(&options, &desc, create);
+        }
+        bindless_examples::with_renderer(&desc, |it| draw_to_file(it, create(it)?, &options))
+    })
+}
+
+/// Draws the frames, smooths the edges of the one that is saved, and reports what culling left.
+fn draw_to_file(renderer: &Renderer, mut viewer: Viewer, options: &Options) -> Result {
+    let image = |size: UVec2| {
+        let desc = ImageDesc::new(TARGET_FORMAT, size.into()).render_target();
+        renderer.create_image("picture", &desc)
+    };
+    let (size, frames) = (UVec2::from(options.size_or_default()), options.frames.unwrap_or(1));
+    let picture = image(size)?;
+    let fine = image(if size.max_element() <= MAX_SUPERSAMPLED_SIDE { size * 2 } else { size })?;
+    for number in 0..frames {
+        let is_saved = number + 1 == frames;
+        let (target, seconds) = (if is_saved { &fine } else { &picture }, number as f32 / 60.0);
+        let view = View { target, number, seconds, headless: true, pointer: Default::default() };
+        let mut frame = renderer.begin_frame()?;
+        viewer.draw(renderer, &mut frame, &view)?;
+        if is_saved {
+            let mut pass = frame.render(&PassDesc::new().color(&picture, Some([0.0; 4])))?;
+            pass.draw_texture(fine.handle()?, Vec2::ZERO, size.as_vec2())?;
+        }
+        frame.submit()?;
+    }
+    println!("{}", viewer.culling_report(renderer)?);
+    let path = options.out_or_default();
+    renderer.save_png(&picture, &path)?;
+    println!("Wrote {}", std::path::absolute(&path)?.display());
+    Ok(())
+}
