@@ -150,6 +150,7 @@ fn malformed_modules_get_an_error_that_names_the_cause() {
     assert_eq!(words_from_bytes(&bytes(&words)[..22]), Err(Error::PartialWord { bytes: 22 }));
     for (words, cause) in [
         (with(3, 4), "past the header's bound"),
+        (assemble(&module_text("OpDecorate %lane NonUniform")), "inside a function"),
         (with(5, 17), "length of zero"),
         (assemble(&module_text("OpStore %local %missing")), "nothing defines"),
         (assemble(&module_text("%lane = OpLoad %uint %lane_in")), "defined twice"),

@@ -138,6 +138,9 @@ impl<'a> Module<'a> {
             };
             let last = function.blocks.last().map(|block| self.insts[block.end - 1].op);
             match (inst.op, last) {
+                (Some(op), _) if op.is_annotation() => {
+                    return malformed(inst.offset(), "a decoration stands inside a function");
+                }
                 (Some(Op::Function), _) => return malformed(inst.offset(), "functions are nested"),
                 (Some(Op::Label | Op::FunctionEnd), Some(Some(last))) if !is_terminator(last) => {
                     return malformed(inst.offset(), "a block has no terminator");
