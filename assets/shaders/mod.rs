@@ -693,9 +693,13 @@ mod generated_shaders {
             pub table: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
             /// `filtering`, at byte 52.
             pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// `full_side`, at byte 56.
+            pub full_side: i32,
+            /// `small_brightness`, at byte 60.
+            pub small_brightness: f32,
         }
         const _: () = {
-            assert!(::core::mem::size_of::<TilesPush>() == 56);
+            assert!(::core::mem::size_of::<TilesPush>() == 64);
             assert!(::core::mem::offset_of!(TilesPush, screen) == 0);
             assert!(::core::mem::offset_of!(TilesPush, corner) == 8);
             assert!(::core::mem::offset_of!(TilesPush, size) == 16);
@@ -706,6 +710,8 @@ mod generated_shaders {
             assert!(::core::mem::offset_of!(TilesPush, tiles) == 44);
             assert!(::core::mem::offset_of!(TilesPush, table) == 48);
             assert!(::core::mem::offset_of!(TilesPush, filtering) == 52);
+            assert!(::core::mem::offset_of!(TilesPush, full_side) == 56);
+            assert!(::core::mem::offset_of!(TilesPush, small_brightness) == 60);
         };
         // SAFETY: every field is `Pod`.
         unsafe impl ::bindless_heap::bytemuck::Zeroable for TilesPush {}

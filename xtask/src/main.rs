@@ -17,6 +17,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 const USAGE: &str = "\
 Usage: cargo xtask COMMAND
 
+  bench [--json FILE] [--chart FILE.svg] [--only KEY]
+      Measure CPU costs beside raw Vulkan and wgpu, on lavapipe.
   demo [ARGS]
       Run the textured-quads example.
   example NAME [--driver lavapipe|swiftshader] [--release] [ARGS]
@@ -25,8 +27,11 @@ Usage: cargo xtask COMMAND
       Run any command on a software driver and return its exit status.
   shaders [PATH...] [--out DIR] [--check] [--strict] [--watch]
       Compile shaders; with no PATH, the project's own.
-  test
-      Check format, lints, shaders and docs, and run every test.
+  soak [--seconds N]
+      Churn slots on threads while frames check what they read.
+  test [--packages]
+      Check format, lints, shaders and docs, and run every test. With --packages,
+      build and run a new project from the packaged crates and from git instead.
 
 Whatever is missing is fetched into a per-user cache. See docs/commands.md.";
 
@@ -40,10 +45,12 @@ fn run(args: &[OsString]) -> Result {
         return Err(format!("no command given\n\n{USAGE}").into());
     };
     match &*command.to_string_lossy() {
+        "bench" => commands::bench::run(args),
         "demo" => commands::example::run_named("textured-quads", args),
         "example" => commands::example::run(args),
         "exec" => commands::exec::run(args),
         "shaders" => commands::shaders::run(args),
+        "soak" => commands::soak::run(args),
         "test" => commands::test::run(args),
         "help" | "--help" | "-h" => {
             println!("{USAGE}");

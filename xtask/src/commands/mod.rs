@@ -1,8 +1,11 @@
 //! One module for each command.
 
+pub(crate) mod bench;
 pub(crate) mod example;
 pub(crate) mod exec;
+mod packages;
 pub(crate) mod shaders;
+pub(crate) mod soak;
 pub(crate) mod test;
 
 use crate::Result;

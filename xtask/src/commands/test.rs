@@ -24,12 +24,17 @@ const STEPS: &[(&str, Step)] = &[
     ("CPU tests", Checks::cpu_tests),
     ("doctests", Checks::doctests),
     ("rustdoc", Checks::rustdoc),
+    ("format and clippy of the benchmarks", Checks::benchmarks),
     ("GPU tests on lavapipe/buffer", |checks| checks.gpu_tests(Driver::Lavapipe, "buffer")),
     ("GPU tests on lavapipe/set", |checks| checks.gpu_tests(Driver::Lavapipe, "set")),
     ("GPU tests on swiftshader/set", |checks| checks.gpu_tests(Driver::SwiftShader, "set")),
+    ("a short soak", Checks::soak),
 ];
 
 pub(crate) fn run(args: &[OsString]) -> Result {
+    if args == ["--packages"] {
+        return super::packages::run();
+    }
     if let Some(arg) = args.first() {
         return Err(format!(
             "`test` takes no `{}`. For single tests, use `cargo xtask exec -- cargo test ...`",
@@ -112,6 +117,13 @@ impl Checks {
         process::run(self.cargo("doc").arg("--no-deps").env("RUSTDOCFLAGS", flags))
     }
 
+    /// In the release profile, which shares its build scripts and macros with `bench`.
+    fn benchmarks(&mut self) -> Result {
+        let cargo = |subcommand| super::bench::cargo_on_bench(&self.environment, subcommand);
+        process::run(cargo("fmt").args(["--package", super::bench::PACKAGE, "--check"]))?;
+        process::run(cargo("clippy").args(["--release", "--all-targets", "--", "-D", "warnings"]))
+    }
+
     fn gpu_tests(&mut self, driver: Driver, backend: &str) -> Result {
         let mut examples = cargo::binary(&self.built, "textured-quads")?.to_owned();
         examples.pop();
@@ -119,6 +131,10 @@ impl Checks {
         environment.set("BINDLESS_BACKEND", backend);
         environment.set("BINDLESS_EXAMPLES_DIR", examples);
         self.run_tests(&environment, true)
+    }
+
+    fn soak(&mut self) -> Result {
+        super::soak::on_every_pair(cargo::binary(&self.built, super::soak::BINARY)?, Some(12))
     }
 
     /// Runs the GPU tests or all the others as cargo would, and reports every failure.

@@ -24,14 +24,16 @@ const HELP: &str = "textured quads on a bindless heap
   --quads N                  how many quads, half on each side (128)
   --textures N               how many different textures (128)";
 
+/// Of quads and of textures. The benchmarks time this scene.
+pub(crate) const DEFAULT_COUNT: u32 = 128;
 const FRAMES_IN_FLIGHT: u32 = 2;
 /// The most textures that the compute shader repaints in each frame.
 const MAX_PAINTED: usize = 12;
 
 fn main() -> ExitCode {
     bindless_examples::main("textured-quads", HELP, |mut args| {
-        let quads = args.count("--quads")?.unwrap_or(128);
-        let textures = args.count("--textures")?.unwrap_or(128);
+        let quads = args.count("--quads")?.unwrap_or(DEFAULT_COUNT);
+        let textures = args.count("--textures")?.unwrap_or(DEFAULT_COUNT);
         let options = args.finish()?;
         // The ring holds the right half of each frame in flight, and what a wrap skips.
         let ring = (quads / 2).saturating_mul(FRAMES_IN_FLIGHT + 1);
@@ -55,7 +57,7 @@ impl Material {
     }
 }
 
-struct Quads {
+pub(crate) struct Quads {
     left: u32,
     right: u32,
     materials: Vec<Material>,
@@ -70,7 +72,7 @@ struct Quads {
 }
 
 impl Quads {
-    fn new(renderer: &Renderer, quads: u32, textures: u32) -> Result<Self> {
+    pub(crate) fn new(renderer: &Renderer, quads: u32, textures: u32) -> Result<Self> {
         let (left, right) = (quads.div_ceil(2), quads / 2);
         let (materials, painted) = create_materials(renderer, textures)?;
         let grid = GraphicsDesc::new(GRID_VERT, GRID_FRAG).color(TARGET_FORMAT);

@@ -1,0 +1,69 @@
+//! The benchmarks and their targets.
+
+mod checked;
+mod descriptors;
+mod draws;
+mod growth;
+mod memory;
+mod swap;
+mod threads;
+
+use bindless_heap::Backend;
+
+use crate::Result;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Target {
+    AtMost(f64),
+    AtLeast(f64),
+    /// Printed, but not in the JSON or the chart.
+    None,
+}
+
+/// One figure on one backend.
+pub(crate) struct Reading {
+    pub(crate) work: &'static str,
+    pub(crate) value: f64,
+    /// The nanoseconds behind a ratio.
+    pub(crate) times: Option<[f64; 2]>,
+}
+
+impl Reading {
+    fn ratio(work: &'static str, above: f64, below: f64) -> Self {
+        Self { work, value: above / below, times: Some([above, below]) }
+    }
+
+    fn count(work: &'static str, value: f64) -> Self {
+        Self { work, value, times: None }
+    }
+}
+
+/// Returns the key's own reading, and then other readings of the same question.
+type Run = fn(Backend) -> Result<Vec<Reading>>;
+
+pub(crate) struct Case {
+    pub(crate) key: &'static str,
+    pub(crate) target: Target,
+    pub(crate) run: Run,
+}
+
+const fn case(key: &'static str, target: Target, run: Run) -> Case {
+    Case { key, target, run }
+}
+
+pub(crate) const CASES: &[Case] = &[
+    case("register_vs_raw", Target::AtMost(2.0), descriptors::register),
+    case("batch_register_vs_raw", Target::AtMost(1.3), descriptors::batch_register),
+    case("transient_vs_raw", Target::AtMost(1.3), descriptors::transient),
+    case("cycle_vs_raw", Target::AtMost(4.0), descriptors::cycle),
+    case("draw_vs_raw", Target::AtMost(1.05), draws::against_raw),
+    case("wgpu_draw_vs_ours", Target::AtLeast(3.5), draws::against_wgpu),
+    case("wgpu_swap_vs_ours", Target::AtLeast(10_000.0), swap::against_wgpu),
+    case("classic_vs_batched", Target::AtLeast(10.0), draws::against_classic),
+    case("two_thread_speedup", Target::AtLeast(1.6), threads::speedup),
+    case("growth_500k_vs_50k", Target::AtMost(1.25), growth::cycle),
+    case("checked_vs_unchecked", Target::AtMost(1.3), checked::demo),
+    case("allocations_per_frame", Target::AtMost(0.0), memory::allocations),
+    case("host_bytes_per_slot", Target::AtMost(32.0), memory::host_bytes),
+    case("idle_frame", Target::None, growth::idle_frame),
+];

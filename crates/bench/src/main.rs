@@ -1,0 +1,89 @@
+//! CPU costs of the heap and the renderer, beside hand-written Vulkan and wgpu.
+//! `docs/performance.md` gives the method.
+
+mod allocator;
+mod cases;
+mod chart;
+#[path = "../../../examples/src/bin/textured-quads/main.rs"]
+#[allow(dead_code, reason = "only its frames are measured")]
+mod demo;
+mod peers;
+mod report;
+mod stage;
+mod timing;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use bindless_examples::Result;
+use bindless_heap::Backend;
+use bindless_renderer::{Renderer, RendererDesc};
+
+use cases::{CASES, Case};
+use report::Outcome;
+
+const USAGE: &str = "\
+Usage: cargo xtask bench [--json FILE] [--chart FILE.svg] [--only KEY]...
+
+  --json FILE       write each key's figure, as one flat object
+  --chart FILE.svg  draw the figures against their targets
+  --only KEY        run only this key; may be repeated";
+
+fn choose(keys: &[String]) -> Result<Vec<&'static Case>> {
+    if let Some(unknown) = keys.iter().find(|key| CASES.iter().all(|case| case.key != *key)) {
+        let known: Vec<_> = CASES.iter().map(|case| case.key).collect();
+        return Err(format!("no key `{unknown}`. The keys are: {}", known.join(", ")).into());
+    }
+    Ok(CASES.iter().filter(|it| keys.is_empty() || keys.iter().any(|key| key == it.key)).collect())
+}
+
+/// Fails before the measurements rather than after them, and keeps what the file holds.
+fn check_writable(path: &Path) -> Result {
+    match std::fs::File::options().append(true).create(true).open(path) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(format!("cannot write {}: {error}", path.display()).into()),
+    }
+}
+
+fn run() -> Result {
+    let mut args = pico_args::Arguments::from_env();
+    if args.contains(["-h", "--help"]) {
+        println!("{USAGE}");
+        return Ok(());
+    }
+    let path = |text: &std::ffi::OsStr| Ok::<_, String>(PathBuf::from(text));
+    let json = args.opt_value_from_os_str("--json", path)?;
+    let chart = args.opt_value_from_os_str("--chart", path)?;
+    let cases = choose(&args.values_from_str("--only")?)?;
+    if let Some(extra) = args.finish().first() {
+        return Err(format!("unexpected argument `{}`\n{USAGE}", extra.display()).into());
+    }
+    json.iter().chain(&chart).try_for_each(|path| check_writable(path))?;
+
+    let device = Renderer::new(&RendererDesc::default())?.heap().info().device;
+    let mut outcomes = Vec::new();
+    for (number, case) in (1..).zip(&cases) {
+        eprintln!("[{number}/{}] {}", cases.len(), case.key);
+        let on = |backend| (case.run)(backend).map_err(|e| format!("{}, {backend}: {e}", case.key));
+        outcomes.push(Outcome { case, backends: [on(Backend::Buffer)?, on(Backend::Set)?] });
+    }
+    println!("CPU costs on {device}, with {} cores.\n", std::thread::available_parallelism()?);
+    print!("{}", report::markdown(&outcomes));
+    if let Some(path) = json {
+        std::fs::write(path, report::json(&outcomes)?)?;
+    }
+    if let Some(path) = chart {
+        std::fs::write(path, chart::svg(&outcomes, &device))?;
+    }
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("bench: error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

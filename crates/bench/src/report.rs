@@ -1,0 +1,102 @@
+//! The results, as a Markdown table and as JSON.
+
+use crate::Result;
+use crate::cases::{Case, Reading, Target};
+
+pub(crate) struct Outcome {
+    pub(crate) case: &'static Case,
+    /// The readings on the buffer backend, and on the set backend.
+    pub(crate) backends: [Vec<Reading>; 2],
+}
+
+impl Outcome {
+    /// The worse backend's value for one reading.
+    pub(crate) fn worse(&self, reading: usize) -> f64 {
+        let [buffer, set] = self.backends.each_ref().map(|readings| readings[reading].value);
+        match self.case.target {
+            Target::AtLeast(_) => buffer.min(set),
+            Target::AtMost(_) | Target::None => buffer.max(set),
+        }
+    }
+
+    pub(crate) fn missed(&self) -> bool {
+        match self.case.target {
+            Target::AtMost(most) => self.worse(0) > most,
+            Target::AtLeast(least) => self.worse(0) < least,
+            Target::None => false,
+        }
+    }
+
+    pub(crate) fn target(&self) -> String {
+        let exact = |value: f64| if value < 1000.0 { value.to_string() } else { figure(value) };
+        match self.case.target {
+            Target::AtMost(0.0) => "0".into(),
+            Target::AtMost(most) => format!("≤ {}", exact(most)),
+            Target::AtLeast(least) => format!("≥ {}", exact(least)),
+            Target::None => String::new(),
+        }
+    }
+}
+
+/// At least three digits, with thousands marked.
+pub(crate) fn figure(value: f64) -> String {
+    match value {
+        0.0 => "0".into(),
+        ..10.0 => format!("{value:.2}"),
+        ..100.0 => format!("{value:.1}"),
+        _ => {
+            let mut digits = format!("{value:.0}");
+            for at in (1..digits.len()).rev().skip(2).step_by(3) {
+                digits.insert(at, ',');
+            }
+            digits
+        }
+    }
+}
+
+fn cell(reading: &Reading) -> String {
+    match reading.times {
+        Some([above, below]) => format!("{} / {}", figure(above), figure(below)),
+        None => figure(reading.value),
+    }
+}
+
+pub(crate) fn markdown(outcomes: &[Outcome]) -> String {
+    let mut rows =
+        vec![["Key", "Work", "Result", "Target", "Buffer, ns", "Set, ns"].map(String::from)];
+    for outcome in outcomes {
+        let [buffer, set] = &outcome.backends;
+        for (n, (buffer, set)) in buffer.iter().zip(set).enumerate() {
+            let (mut key, mut target) = Default::default();
+            let mut result = figure(outcome.worse(n));
+            if n == 0 {
+                key = format!("`{}`", outcome.case.key);
+                result = format!("**{result}**");
+                target = outcome.target() + if outcome.missed() { ", missed" } else { "" };
+            }
+            let [buffer_cell, set_cell] = [buffer, set].map(cell);
+            rows.push([key, buffer.work.into(), result, target, buffer_cell, set_cell]);
+        }
+    }
+    let widths: [usize; 6] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or_default()
+    });
+    rows.insert(1, widths.map(|width| "-".repeat(width)));
+    let line = |row: &[String; 6]| {
+        let cells = row.iter().zip(widths).map(|(cell, width)| format!("| {cell:width$} "));
+        cells.collect::<String>() + "|\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+pub(crate) fn json(outcomes: &[Outcome]) -> Result<String> {
+    let mut members = Vec::new();
+    for outcome in outcomes.iter().filter(|it| !matches!(it.case.target, Target::None)) {
+        let (key, value) = (outcome.case.key, outcome.worse(0));
+        if !value.is_finite() {
+            return Err(format!("{key} is {value}: the clock is too coarse").into());
+        }
+        members.push(format!("  \"{key}\": {value}"));
+    }
+    Ok(format!("{{\n{}\n}}\n", members.join(",\n")))
+}

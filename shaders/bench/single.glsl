@@ -1,0 +1,3 @@
+#include "quad.glsl"
+
+layout(push_constant) uniform QuadPush { Quad quad; };
