@@ -1,6 +1,7 @@
 // Typed buffers, by slot and by device address, and acceleration structures.
 
 // A bad handle, or in checked mode a bad element, reads element 0 of the zeroed placeholder.
+// Every slot that holds the placeholder has size 0 and takes no writes, so that it stays zeroed.
 //
 // SwiftShader crashes on length() of a non-uniformly indexed buffer. So a count is the byte size
 // that the heap keeps, over T's stride: the part of the placeholder that one T takes.
@@ -14,7 +15,7 @@
         return bindless_data.slots[index].x / stride; \
     } \
     bool bindless_has_##Name(BufferHandle handle, uint index, uint at) { \
-        bool usable = index != 0u; \
+        bool usable = bindless_data.slots[index].x != 0u; \
         if (BINDLESS_CHECK_LEVEL != 0u) { \
             uint count = bindless_count_##Name(index); \
             if (usable && at >= count) { \

@@ -41,22 +41,23 @@ void bindless_record(uint reason, uint type, uint bits, uint found, uint limit) 
     uint bank = (frame % BINDLESS_FAULT_BANKS) * BINDLESS_FAULT_BANK_WORDS;
     uint key = bits * 0x9e3779b1u + (bindless_pipeline << 11 | type << 3 | reason) * 0x85ebca6bu;
     key = max(key ^ key >> 15, 1u);
-    bool placed = false;
-    for (uint probe = 0u; probe < 8u && !placed; probe++) {
-        uint at = bank + (1u + (key + probe) % BINDLESS_FAULT_RECORDS) * BINDLESS_FAULT_WORDS;
-        uint owner = atomicCompSwap(faults.words[at], 0u, key);
-        if (owner == 0u) {
-            faults.words[at + 1u] = type;
-            faults.words[at + 2u] = bits;
-            faults.words[at + 3u] = frame;
-            faults.words[at + 4u] = bindless_pipeline;
-            faults.words[at + 5u] = found;
-            faults.words[at + 6u] = limit;
-            faults.words[at + 7u] = reason;
-        }
-        placed = owner == 0u || owner == key;
+    // Every access inlines this, so an unrolled loop would multiply the driver's compile time.
+    uint at, owner, probe = 0u;
+    [[dont_unroll]] do {
+        at = bank + (1u + (key + probe) % BINDLESS_FAULT_RECORDS) * BINDLESS_FAULT_WORDS;
+        owner = atomicCompSwap(faults.words[at], 0u, key);
+    } while (owner != 0u && owner != key && ++probe < 8u);
+    if (owner == 0u) {
+        faults.words[at + 1u] = type;
+        faults.words[at + 2u] = bits;
+        faults.words[at + 3u] = frame;
+        faults.words[at + 4u] = bindless_pipeline;
+        faults.words[at + 5u] = found;
+        faults.words[at + 6u] = limit;
+        faults.words[at + 7u] = reason;
+    } else if (owner != key) {
+        faults.words[bank] = 1u;
     }
-    if (!placed) atomicOr(faults.words[bank], 1u);
 }
 
 bool bindless_check(uint bits, uint type, bool in_range, uint length) {
@@ -78,11 +79,12 @@ bool bindless_check(uint bits, uint type, bool in_range, uint length) {
 // The first `reserved` slots hold one placeholder for each view type.
 uint bindless_resolve(uint bits, uint type, uint reserved, uint length) {
     uint index = bits & BINDLESS_INDEX_MASK;
-    bool usable = index - reserved < length - reserved;
+    bool in_range = index - reserved < length - reserved, passed = true;
     if (BINDLESS_CHECK_LEVEL != 0u) {
-        if (bits != 0u) usable = bindless_check(bits, type, usable, length);
+        if (bits != 0u) passed = bindless_check(bits, type, in_range, length);
     }
-    return usable ? index : type & ((1u << BINDLESS_VIEW_BITS) - 1u);
+    // `passed` is undefined in inactive lanes, whose descriptors SwiftShader also loads.
+    return in_range && passed ? index : type & ((1u << BINDLESS_VIEW_BITS) - 1u);
 }
 
 // bindlessIndexTexture2D(handle) and so on: the index for an array that you declare yourself.

@@ -1,0 +1,157 @@
+//! What checked mode reports, word for word.
+
+use ash::vk;
+use bindless_gpu_tests::heap_desc;
+use bindless_gpu_tests::shaders::tests::heap::{IMAGES_COMP, ProbePush, UNGUARDED_COMP};
+use bindless_heap::{Backend, DescriptorKind, Handle, slot};
+use bindless_renderer::{Renderer, RendererDesc, Validation};
+
+use crate::buffers::STORE;
+use crate::engine::ImageSpec;
+use crate::frames::Gate;
+use crate::images::storage_image;
+use crate::rig::{BUFFER, MAGENTA, RGBA, Rig, TEXTURE, lanes_of, texel, to_words};
+use crate::stages::{STAGES, Stages};
+
+fn labelled<T: slot::SlotType>(
+    rig: &Rig,
+    resource: impl Into<T::Resource>,
+    label: &str,
+) -> Handle<T> {
+    // SAFETY: the engine keeps the resource, and this thread alone has it.
+    unsafe { rig.register_named(resource, label) }.unwrap()
+}
+
+pub(crate) fn every_fault(rig: &Rig, stages: &Stages<'_>) {
+    let (view, volume) = (rig.texture(1), vk::ImageViewType::TYPE_3D);
+    let volume = rig.image(ImageSpec { shape: volume, ..ImageSpec::new(RGBA, [1, 1]) }, &[9; 4]);
+    let good = rig.add::<slot::Texture2D>(view).shader().bits();
+    let clouds = labelled::<slot::Texture3D>(rig, volume.view, "clouds").shader();
+    let lights = labelled::<slot::Buffer>(rig, rig.range(&[4, 5, 6]), "lights").shader();
+    let shadow = rig.shadow_sampler(&Default::default(), vk::CompareOp::LESS).unwrap().shader();
+
+    for stage in STAGES {
+        let expect = |operation, lane, value: u32, report: &str| {
+            assert_eq!(stages.read(stage, operation, lane), value, "{stage:?}: {report}");
+            let whole =
+                format!("{report} in frame {} by pipeline 'terrain'", rig.completed_frame());
+            let wanted = Vec::from_iter((!report.is_empty()).then_some(whole));
+            assert_eq!(rig.reports(), wanted, "{stage:?}");
+        };
+        let texture = |bits, report: &str| expect(TEXTURE, [bits, 0, 0, 0], MAGENTA, report);
+        expect(TEXTURE, [good, 0, 0, 0], texel(1, 0), "");
+        expect(BUFFER, [lights.bits(), 0, 2, 0], 6, "");
+        texture(0, "");
+
+        // 16 placeholders, 1024 slots and a ring of 256.
+        texture(1296, "handle out of range: sampled image 1296, in an array of 1296, read");
+        texture(1295, "unwritten slot: sampled image 1295, read");
+        let index = clouds.index();
+        let wrong = "a Texture3D used as a Texture2D";
+        texture(
+            clouds.bits(),
+            &format!("wrong view type: sampled image {index}, 'clouds', {wrong}, read"),
+        );
+        let (index, wrong) = (shadow.index(), "a ShadowSampler used as a Sampler");
+        let report = format!("wrong view type: sampler {index}, {wrong}, read");
+        expect(TEXTURE, [good, shadow.bits(), 0, 0], texel(1, 0), &report);
+        let index = lights.index();
+        let report = format!(
+            "element out of range: storage buffer {index}, 'lights', element 3 of 3, accessed"
+        );
+        expect(BUFFER, [lights.bits(), 0, 3, 0], 0, &report);
+
+        let (rock, frame) = (labelled::<slot::Texture2D>(rig, view, "rock_albedo"), rig.frame());
+        let (bits, index) = (rock.shader().bits(), rock.index());
+        rig.free(rock).unwrap();
+        expect(TEXTURE, [bits, 0, 0, 0], texel(1, 0), "");
+        let stale = format!(
+            "stale handle: sampled image {index}, 'rock_albedo', freed in frame {frame}, read"
+        );
+        texture(bits, &stale);
+        let tenants = std::iter::repeat_with(|| labelled::<slot::Texture2D>(rig, view, "tenant"));
+        let passed_over: Vec<_> = tenants.take_while(|it| it.index() != index).collect();
+        passed_over.into_iter().for_each(|it| rig.free(it).unwrap());
+        texture(bits, &stale);
+
+        let (brief, frame) = (rig.add_transient::<slot::Texture2D>(&[view]).unwrap(), rig.frame());
+        expect(TEXTURE, [brief.bits(), 0, 0, 0], texel(1, 0), "");
+        let index = brief.index();
+        let report = format!(
+            "expired transient handle: sampled image {index}, taken in frame {frame}, read"
+        );
+        texture(brief.bits(), &report);
+    }
+}
+
+#[test]
+fn each_fault_is_reported_once_from_each_stage() {
+    let rig = Rig::new(heap_desc().checked(true));
+    every_fault(&rig, &Stages::new(&rig));
+}
+
+#[test]
+fn a_stale_write_does_not_reach_the_slots_new_owner() {
+    let rig = Rig::new(heap_desc().capacity(DescriptorKind::StorageImage, 1).checked(true));
+    let pipeline = rig.compute("painter", IMAGES_COMP.bytes(), None);
+    let [old, new] = [1, 2].map(|id| storage_image(&rig, ImageSpec::new(RGBA, [2, 1]), &[id; 2]));
+    let stale = labelled::<slot::Image2D>(&rig, old.view, "canvas");
+    rig.free(stale).unwrap();
+    rig.empty_frame();
+    assert_eq!(rig.add::<slot::Image2D>(new.view).index(), stale.index());
+
+    rig.probe(pipeline, STORE, &[[stale.shader().bits(), 0, 0, 77]]);
+    let content = [old, new].map(|it| to_words(&rig.engine().read_image(it).unwrap()));
+    assert_eq!(content, [[1, 1], [2, 2]]);
+    let report = "stale handle: storage image 8, 'canvas', freed in frame 1, accessed in frame 2";
+    assert_eq!(rig.reports(), [format!("{report} by pipeline 'painter'")]);
+}
+
+#[test]
+fn of_two_held_frames_only_the_one_after_the_free_is_reported() {
+    let rig = Rig::new(heap_desc().checked(true));
+    let (reader, gate) = (rig.reader(), Gate::new(&rig));
+    let handle = labelled::<slot::Texture2D>(&rig, rig.texture(1), "rock");
+    rig.free(handle).unwrap();
+    let results = [1, 2].map(|_| {
+        let cmd = rig.begin();
+        let results = rig.dispatch(cmd, reader, TEXTURE, &lanes_of([handle]));
+        // SAFETY: the point covers the frame's work, and the engine keeps the semaphore.
+        unsafe { rig.end_frame_on(&[gate.submit(cmd)]) }.unwrap();
+        results
+    });
+    gate.run(2);
+    assert_eq!(rig.poll(), Ok(2));
+    assert_eq!(results.map(|it| rig.firsts(it)[0]), [texel(1, 0), MAGENTA]);
+    let report = "stale handle: sampled image 16, 'rock', freed in frame 1, read in frame 2";
+    assert_eq!(rig.reports(), [format!("{report} by pipeline 'reader'")]);
+}
+
+/// The validation errors of a read past a buffer's range, which goes round the accessors.
+fn errors_of_an_overrun(validation: Validation) -> Vec<String> {
+    let desc = RendererDesc::default().heap(heap_desc()).validation(validation);
+    let renderer = Renderer::new(&desc).unwrap();
+    let (heap, words) = (renderer.heap(), renderer.create_buffer("words", &[7u32; 64]).unwrap());
+    // SAFETY: the shader leaves the descriptor's range but not the buffer, which outlives the frame.
+    let (pipeline, part) = unsafe {
+        let pipeline = renderer.create_compute_pipeline("overrun", UNGUARDED_COMP, None);
+        (pipeline.unwrap(), heap.register::<slot::Buffer>(words.range().slice(0, 16)).unwrap())
+    };
+    let lanes = [3, 8].map(|element| [part.shader().bits(), 0, element, 0]);
+    let lanes = renderer.create_buffer("lanes", &lanes).unwrap();
+    let mut frame = renderer.begin_frame().unwrap();
+    let push = ProbePush { lanes: lanes.address(), count: 2, operation: 0 };
+    frame.compute(&pipeline).unwrap().dispatch(&push, [1, 1, 1]).unwrap();
+    frame.submit().unwrap();
+    assert_eq!(renderer.read_buffer(&lanes).unwrap()[0][0], 7);
+    renderer.validation_log().errors()
+}
+
+#[test]
+fn the_renderers_switch_turns_on_gpu_assisted_validation() {
+    assert_eq!(errors_of_an_overrun(Validation::Standard), [""; 0]);
+    let errors = errors_of_an_overrun(Validation::GpuAssisted);
+    assert!(errors.iter().all(|it| it.contains("storageBuffers-06936")), "{errors:#?}");
+    // The layer does not see into descriptor buffers.
+    assert!(!errors.is_empty() || bindless_gpu_tests::backend() == Backend::Buffer);
+}

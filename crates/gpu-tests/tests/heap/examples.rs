@@ -1,0 +1,64 @@
+//! The `embed`, `tables` and `faults` examples.
+
+use bindless_gpu_tests::{Picture, example, scratch};
+
+use crate::rig::on_lavapipe;
+
+const MAGENTA: [u8; 4] = [255, 0, 255, 255];
+
+fn is_near(pixel: [u8; 4], color: [u8; 3]) -> bool {
+    // The island's texels are up to 12% darker than their colour.
+    (0..3)
+        .all(|at| pixel[at] <= color[at] + 1 && f32::from(pixel[at]) >= f32::from(color[at]) * 0.86)
+}
+
+#[test]
+fn embed_draws_each_height_with_its_own_texture() {
+    let folder = scratch("embed");
+    let draw = |frames: &str, more: &[&str]| {
+        let mut command = example("embed");
+        command.args(["--size", "640x360", "--frames", frames]).args(more);
+        Picture::drawn_by(&mut command, &folder.join(format!("{frames}.png")))
+    };
+    let picture = draw("2", &[]);
+    let (water, sand, grass, rock) =
+        ([44, 128, 206], [236, 214, 152], [142, 196, 88], [134, 112, 90]);
+    for color in [water, sand, grass, rock] {
+        let count = picture.pixels.iter().filter(|it| is_near(**it, color)).count();
+        assert!(count > 300, "{count} pixels of {color:?}");
+    }
+    // The water's slot is new in each frame, and its four textures come round again.
+    assert!(picture == draw("6", &["--checked"]) && picture != draw("7", &[]));
+}
+
+#[test]
+fn tables_gives_each_planet_its_own_place_and_palette() {
+    let (out, mut command) = (scratch("tables").join("out.png"), example("tables"));
+    command.args(["--size", "640x360", "--frames", "4", "--checked"]);
+    let picture = Picture::drawn_by(&mut command, &out);
+    // Each body's centre follows from its orbit, and its strongest channel from its palette.
+    let (red, blue) = (0, 2);
+    for (x, y, strongest) in [(320, 166, red), (237, 265, red), (83, 156, red), (555, 99, blue)] {
+        let pixel = picture.at(x, y);
+        assert!(
+            pixel[strongest] > 60 && pixel[strongest] > pixel[2 - strongest],
+            "{x}, {y}: {pixel:?}"
+        );
+    }
+    let said = String::from_utf8(command.output().unwrap().stderr).unwrap();
+    assert_eq!(said.contains("no push descriptors"), !on_lavapipe(), "{said}");
+}
+
+#[test]
+fn faults_gets_every_report_and_shows_the_placeholders() {
+    let (out, mut command) = (scratch("faults").join("out.png"), example("faults"));
+    let picture = Picture::drawn_by(&mut command, &out);
+    let swatches: Vec<_> = (1..8).map(|row| picture.at(205, 40 + 74 * row)).collect();
+    assert_eq!(swatches, [MAGENTA, MAGENTA, MAGENTA, MAGENTA, MAGENTA, [0, 0, 0, 255], MAGENTA]);
+    assert!(picture.at(205, 40)[1] > picture.at(205, 40)[0], "the correct handle reads green");
+
+    let said = String::from_utf8(command.output().unwrap().stdout).unwrap();
+    assert_eq!(said.matches(" by pipeline '").count(), 8, "{said}");
+    let report = "'rock_albedo', freed in frame 1, read in frame 2 by pipeline 'terrain'";
+    assert!(said.contains(report), "{said}");
+}

@@ -1,0 +1,309 @@
+//! The heap alone, on the `embed` example's Vulkan 1.2 engine, under validation.
+//!
+//! Its methods are safe only because the tests hand them nothing but this device's objects, which
+//! the engine keeps until the end.
+
+use std::ffi::CStr;
+use std::ops::Deref;
+
+use ash::vk::{self, PipelineBindPoint as Point};
+use bindless_gpu_tests::shaders::tests::heap::{ProbePush, READ_COMP};
+use bindless_gpu_tests::{Driver, backend, driver};
+use bindless_heap::slot::SlotType;
+use bindless_heap::{
+    BufferRange, DeviceNeeds, Handle, Heap, HeapDesc, PipelineLayout, SamplerDesc, ShaderHandle,
+    slot,
+};
+
+use crate::engine::{API_VERSION, Buffer, Engine, Image, ImageSpec, Instance};
+
+/// One invocation's input, and then its output.
+pub(crate) type Lane = [u32; 4];
+
+pub(crate) const MAGENTA: u32 = u32::from_le_bytes([255, 0, 255, 255]);
+pub(crate) const RGBA: vk::Format = vk::Format::R8G8B8A8_UNORM;
+/// The operations of `read.comp`.
+pub(crate) const TEXTURE: u32 = 0;
+pub(crate) const BUFFER: u32 = 1;
+
+/// What [`Rig::texture`] puts in a column of texture `id`.
+pub(crate) fn texel(id: u32, column: u32) -> u32 {
+    0x8000_0000 | column << 24 | id
+}
+
+/// Lanes that read the first element of each handle, with the placeholder sampler.
+pub(crate) fn lanes_of<T>(
+    handles: impl IntoIterator<Item = impl Into<ShaderHandle<T>>>,
+) -> Vec<Lane> {
+    handles.into_iter().map(|handle| [handle.into().bits(), 0, 0, 0]).collect()
+}
+
+pub(crate) fn on_lavapipe() -> bool {
+    driver() == Driver::Lavapipe
+}
+
+pub(crate) struct Rig {
+    /// The heap goes first. `None` only during the drop.
+    parts: Option<(Heap, Engine)>,
+}
+
+impl Deref for Rig {
+    type Target = Heap;
+
+    fn deref(&self) -> &Heap {
+        &self.parts.as_ref().unwrap().0
+    }
+}
+
+impl Rig {
+    pub(crate) fn new(desc: HeapDesc) -> Self {
+        Self::try_new(desc, false).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// With `rays`, the engine asks for ray queries.
+    pub(crate) fn try_new(desc: HeapDesc, rays: bool) -> bindless_heap::Result<Self> {
+        let instance = Instance::new(&[c"validate_sync"]).unwrap();
+        let (physical, family) = instance.choose_device().unwrap();
+        let queue = vk::DeviceQueueCreateInfo::default().queue_family_index(family);
+        let queues = [queue.queue_priorities(&[1.0])];
+        let mut core = vk::PhysicalDeviceVulkan12Features::default().timeline_semaphore(true);
+        let mut query = vk::PhysicalDeviceRayQueryFeaturesKHR::default().ray_query(true);
+        let extensions = [CStr::as_ptr(ash::khr::ray_query::NAME)];
+        let mut info =
+            vk::DeviceCreateInfo::default().queue_create_infos(&queues).push_next(&mut core);
+        if rays {
+            info = info.enabled_extension_names(&extensions).push_next(&mut query);
+        }
+        // SAFETY: the info points to locals, and `drop` waits for the device and drops the heap first.
+        unsafe {
+            let mut needs = DeviceNeeds::query(&instance.raw, physical, API_VERSION, &desc)?;
+            let (info, enabled) = needs.merge(info)?;
+            let device = instance.raw.create_device(physical, &info, None).unwrap();
+            let engine = Engine::new(instance, physical, device, family);
+            let (setup, enabled) = (engine.begin().unwrap(), enabled.debug_utils(true));
+            let heap =
+                Heap::new(&engine.instance.raw, physical, &engine.device, &enabled, &desc, setup)?;
+            engine.submit_and_wait(setup).unwrap();
+            let (info, name) =
+                (heap.info(), if on_lavapipe() { "llvmpipe" } else { "SwiftShader" });
+            assert!(info.device.contains(name) && info.backend == backend(), "running on\n{info}");
+            Ok(Self { parts: Some((heap, engine)) })
+        }
+    }
+
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.parts.as_ref().unwrap().1
+    }
+
+    pub(crate) fn device(&self) -> &ash::Device {
+        &self.engine().device
+    }
+
+    pub(crate) fn image(&self, spec: ImageSpec, texels: &[u8]) -> Image {
+        let cmd = self.engine().begin().unwrap();
+        let image = self.engine().image(cmd, spec, texels).unwrap();
+        self.engine().submit_and_wait(cmd).unwrap();
+        image
+    }
+
+    /// A 2D texture of two [`texel`]s.
+    pub(crate) fn texture(&self, id: u32) -> vk::ImageView {
+        let texels = [texel(id, 0), texel(id, 1)];
+        self.image(ImageSpec::new(RGBA, [2, 1]), bytemuck::cast_slice(&texels)).view
+    }
+
+    pub(crate) fn textures(&self, count: u32) -> Vec<vk::ImageView> {
+        (0..count).map(|id| self.texture(id)).collect()
+    }
+
+    pub(crate) fn buffer(&self, words: &[u32]) -> Buffer {
+        use vk::BufferUsageFlags as Usage;
+        let texels = Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
+        let usage = Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | texels;
+        self.engine().buffer(usage, bytemuck::cast_slice(words)).unwrap()
+    }
+
+    pub(crate) fn range(&self, words: &[u32]) -> BufferRange {
+        whole(self.buffer(words))
+    }
+
+    pub(crate) fn words(&self, buffer: Buffer) -> Vec<u32> {
+        to_words(&self.engine().read_buffer(buffer).unwrap())
+    }
+
+    pub(crate) fn address(&self, buffer: Buffer) -> u64 {
+        let info = vk::BufferDeviceAddressInfo::default().buffer(buffer.raw);
+        // SAFETY: the engine gives every buffer an address.
+        unsafe { self.device().get_buffer_device_address(&info) }
+    }
+
+    pub(crate) fn try_add<T: SlotType>(
+        &self,
+        resource: impl Into<T::Resource>,
+    ) -> bindless_heap::Result<Handle<T>> {
+        // SAFETY: see the top of this file.
+        unsafe { self.register(resource) }
+    }
+
+    pub(crate) fn add<T: SlotType>(&self, resource: impl Into<T::Resource>) -> Handle<T> {
+        self.try_add(resource).unwrap()
+    }
+
+    pub(crate) fn add_texture(&self, id: u32) -> Handle<slot::Texture2D> {
+        self.add(self.texture(id))
+    }
+
+    pub(crate) fn add_transient<T: SlotType>(
+        &self,
+        resources: &[impl Into<T::Resource> + Copy],
+    ) -> bindless_heap::Result<ShaderHandle<T>> {
+        // SAFETY: see the top of this file.
+        unsafe { self.transient(resources) }
+    }
+
+    /// A sampler under which the shaders read column 0, and one under which they read column 1.
+    pub(crate) fn samplers(&self) -> [Handle<slot::Sampler>; 2] {
+        column_samplers().map(|desc| self.sampler(&desc).unwrap())
+    }
+
+    pub(crate) fn compute_info(&self, spirv: &[u8]) -> vk::ComputePipelineCreateInfo<'static> {
+        let stage = self.engine().stage(vk::ShaderStageFlags::COMPUTE, &to_words(spirv)).unwrap();
+        vk::ComputePipelineCreateInfo::default().stage(stage)
+    }
+
+    /// Builds a pipeline exactly as it is described.
+    pub(crate) fn build(&self, info: vk::ComputePipelineCreateInfo<'_>) -> vk::Pipeline {
+        let cache = vk::PipelineCache::null();
+        // SAFETY: see the top of this file.
+        let built = unsafe { self.device().create_compute_pipelines(cache, &[info], None) };
+        self.engine().own(built.unwrap()[0], ash::Device::destroy_pipeline)
+    }
+
+    pub(crate) fn compute(
+        &self,
+        name: &str,
+        spirv: &[u8],
+        layout: Option<PipelineLayout>,
+    ) -> vk::Pipeline {
+        let info = self.compute_info(spirv).layout(layout.map(|it| it.raw()).unwrap_or_default());
+        // SAFETY: the info has no chain, and its layout is the heap's.
+        unsafe { self.build(self.pipeline(name).compute(info).unwrap()) }
+    }
+
+    /// `read.comp`, which reports call "reader".
+    pub(crate) fn reader(&self) -> vk::Pipeline {
+        self.compute("reader", READ_COMP.bytes(), None)
+    }
+
+    /// Starts a frame's command buffer, with the heap bound.
+    pub(crate) fn begin(&self) -> vk::CommandBuffer {
+        let cmd = self.engine().begin().unwrap();
+        // SAFETY: it has just begun, on the only queue.
+        unsafe {
+            self.record_frame_start(cmd);
+            self.bind(cmd, &[Point::GRAPHICS, Point::COMPUTE]);
+        }
+        cmd
+    }
+
+    /// Records a probe of the lanes at an address.
+    pub(crate) fn dispatch_at(
+        &self,
+        cmd: vk::CommandBuffer,
+        pipeline: vk::Pipeline,
+        push: ProbePush,
+    ) {
+        // SAFETY: see the top of this file.
+        unsafe {
+            self.device().cmd_bind_pipeline(cmd, Point::COMPUTE, pipeline);
+            self.push(cmd, &push);
+            self.device().cmd_dispatch(cmd, push.count.div_ceil(16), 1, 1);
+        }
+    }
+
+    /// Records a probe. The buffer will hold the results.
+    pub(crate) fn dispatch(
+        &self,
+        cmd: vk::CommandBuffer,
+        pipeline: vk::Pipeline,
+        operation: u32,
+        lanes: &[Lane],
+    ) -> Buffer {
+        let buffer = self.buffer(lanes.as_flattened());
+        let push = ProbePush { lanes: self.address(buffer), count: lanes.len() as u32, operation };
+        self.dispatch_at(cmd, pipeline, push);
+        buffer
+    }
+
+    pub(crate) fn results(&self, buffer: Buffer) -> Vec<Lane> {
+        self.words(buffer).as_chunks().0.to_vec()
+    }
+
+    /// Each result's first word.
+    pub(crate) fn firsts(&self, buffer: Buffer) -> Vec<u32> {
+        self.words(buffer).into_iter().step_by(4).collect()
+    }
+
+    /// Runs the frame to its end, and reports it complete.
+    pub(crate) fn finish(&self, cmd: vk::CommandBuffer) {
+        // SAFETY: `cmd` is the frame's last, and is waited for along with all before it.
+        unsafe {
+            self.record_frame_end(cmd);
+            self.engine().submit_and_wait(cmd).unwrap();
+            self.frame_completed(self.end_frame()).unwrap();
+        }
+    }
+
+    pub(crate) fn empty_frame(&self) {
+        self.finish(self.begin());
+    }
+
+    /// A whole frame that runs one probe.
+    pub(crate) fn probe(
+        &self,
+        pipeline: vk::Pipeline,
+        operation: u32,
+        lanes: &[Lane],
+    ) -> Vec<Lane> {
+        let cmd = self.begin();
+        let buffer = self.dispatch(cmd, pipeline, operation, lanes);
+        self.finish(cmd);
+        self.results(buffer)
+    }
+
+    /// As [`probe`](Self::probe), giving each result's first word.
+    pub(crate) fn read(&self, pipeline: vk::Pipeline, operation: u32, lanes: &[Lane]) -> Vec<u32> {
+        self.probe(pipeline, operation, lanes).iter().map(|lane| lane[0]).collect()
+    }
+
+    pub(crate) fn reports(&self) -> Vec<String> {
+        self.take_faults().iter().map(ToString::to_string).collect()
+    }
+}
+
+impl Drop for Rig {
+    fn drop(&mut self) {
+        self.engine().wait_idle().unwrap();
+        let (errors, reports) = (self.engine().instance.errors.clone(), self.reports());
+        self.parts = None;
+        let errors = errors.lock().unwrap();
+        let errors = errors[..errors.len().min(5)].join("\n\n");
+        if std::thread::panicking() {
+            return eprintln!("validation errors: {errors}");
+        }
+        assert!(errors.is_empty(), "validation failed:\n{errors}");
+        assert!(reports.is_empty(), "checked mode found {reports:#?}");
+    }
+}
+
+pub(crate) fn column_samplers() -> [SamplerDesc; 2] {
+    [SamplerDesc::nearest(), SamplerDesc::nearest().address(vk::SamplerAddressMode::CLAMP_TO_EDGE)]
+}
+
+pub(crate) fn whole(buffer: Buffer) -> BufferRange {
+    BufferRange::whole(buffer.raw, buffer.size)
+}
+
+pub(crate) fn to_words(bytes: &[u8]) -> Vec<u32> {
+    bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect()
+}

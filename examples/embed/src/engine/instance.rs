@@ -1,0 +1,107 @@
+//! The instance, with Khronos's validation on request.
+
+use std::ffi::{CStr, c_void};
+use std::sync::{Arc, Mutex};
+
+use ash::{ext, vk};
+
+use super::Result;
+
+pub(crate) const API_VERSION: u32 = vk::API_VERSION_1_2;
+const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+
+/// Validation's errors. A clone outlives the instance, and so sees those of shutting down.
+pub(crate) type Errors = Arc<Mutex<Vec<String>>>;
+
+pub(crate) struct Instance {
+    pub(crate) raw: ash::Instance,
+    pub(crate) errors: Errors,
+    messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
+    _entry: ash::Entry,
+}
+
+impl Instance {
+    /// `checks` are the validation layer's settings to turn on. With none there is no layer.
+    pub(crate) fn new(checks: &[&CStr]) -> Result<Self> {
+        let on = vk::TRUE;
+        let setting = |name| vk::LayerSettingEXT {
+            ty: vk::LayerSettingTypeEXT::BOOL32,
+            value_count: 1,
+            p_values: (&raw const on).cast(),
+            ..vk::LayerSettingEXT::default().layer_name(LAYER).setting_name(name)
+        };
+        let settings: Vec<_> = checks.iter().copied().map(setting).collect();
+        let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
+        let (layers, extensions) = ([LAYER.as_ptr()], [ext::debug_utils::NAME.as_ptr()]);
+        let app = vk::ApplicationInfo::default().api_version(API_VERSION);
+        let mut info = vk::InstanceCreateInfo::default().application_info(&app);
+        if !checks.is_empty() {
+            info = info.enabled_layer_names(&layers).enabled_extension_names(&extensions);
+            info = info.push_next(&mut settings);
+        }
+        let errors = Errors::default();
+        let listen = vk::DebugUtilsMessengerCreateInfoEXT::default()
+            .message_severity(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR)
+            .message_type(vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION)
+            .pfn_user_callback(Some(on_error))
+            .user_data(Arc::as_ptr(&errors).cast_mut().cast());
+        // SAFETY: the infos point to the locals above, and `errors` outlives the messenger.
+        unsafe {
+            let entry = ash::Entry::load()?;
+            let raw = entry.create_instance(&info, None).map_err(|result| match result {
+                vk::Result::ERROR_LAYER_NOT_PRESENT => "the validation layer is missing".into(),
+                result => format!("no Vulkan 1.2 instance: {result}"),
+            })?;
+            let mut messenger = None;
+            if !checks.is_empty() {
+                let debug = ext::debug_utils::Instance::new(&entry, &raw);
+                messenger =
+                    Some((debug.clone(), debug.create_debug_utils_messenger(&listen, None)?));
+            }
+            Ok(Self { raw, errors, messenger, _entry: entry })
+        }
+    }
+
+    /// The first device that can draw and compute, with the queue family that does.
+    pub(crate) fn choose_device(&self) -> Result<(vk::PhysicalDevice, u32)> {
+        let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+        // SAFETY: these only query the live instance and its own devices.
+        unsafe {
+            for physical in self.raw.enumerate_physical_devices()? {
+                let families = self.raw.get_physical_device_queue_family_properties(physical);
+                if let Some(at) = families.iter().position(|it| it.queue_flags.contains(wanted)) {
+                    return Ok((physical, at as u32));
+                }
+            }
+        }
+        Err("no Vulkan device has a graphics queue".into())
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: the engine has destroyed its device.
+        unsafe {
+            if let Some((debug, messenger)) = &self.messenger {
+                debug.destroy_debug_utils_messenger(*messenger, None);
+            }
+            self.raw.destroy_instance(None);
+        }
+    }
+}
+
+unsafe extern "system" fn on_error(
+    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
+    errors: *mut c_void,
+) -> vk::Bool32 {
+    // SAFETY: the layer passes valid data, and the pointer that it was given.
+    let (id, text, errors) = unsafe {
+        let errors = &*errors.cast::<Mutex<Vec<String>>>();
+        ((*data).message_id_name_as_c_str(), (*data).message_as_c_str(), errors)
+    };
+    let [id, text] = [id, text].map(|it| it.unwrap_or_default().to_string_lossy());
+    super::lock(errors).push(format!("{id}: {text}"));
+    vk::FALSE
+}

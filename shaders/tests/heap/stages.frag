@@ -1,0 +1,7 @@
+#version 460
+#include "stages.glsl"
+
+layout(location = 0) flat in uint value;
+layout(location = 0) out vec4 color;
+
+void main() { color = unpackUnorm4x8(in_vertex ? value : read_one(operation, lane)); }
