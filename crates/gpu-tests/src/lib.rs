@@ -7,6 +7,8 @@
 mod example;
 mod gate;
 mod harness;
+mod instrumented;
+mod random;
 
 /// The compiled shaders, with their structs.
 #[path = "../../../assets/shaders/mod.rs"]
@@ -15,3 +17,5 @@ pub mod shaders;
 pub use example::{Picture, example, scratch};
 pub use gate::Gate;
 pub use harness::{Driver, Gpu, backend, driver, heap_desc, solid};
+pub use instrumented::{fail_call, instrumented, live_objects, stop_failing};
+pub use random::Random;

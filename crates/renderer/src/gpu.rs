@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 use bindless_heap::{Heap, HeapDesc};
@@ -26,7 +25,6 @@ pub(crate) struct Gpu {
     pub(crate) staging: Staging,
     /// Each frame signals its number.
     pub(crate) timeline: vk::Semaphore,
-    pub(crate) submitted: AtomicU64,
     pub(crate) graphics: Mutex<vk::Queue>,
     pub(crate) transfer: Option<Mutex<vk::Queue>>,
     /// New images that the next frame clears before anything else.
@@ -46,7 +44,7 @@ impl Gpu {
     ) -> Result<Self> {
         let core = Core::new(context)?;
         let (handles, device) = (&core.context.handles, core.device());
-        let (timeline, set_up) = (core.create_timeline()?, core.create_timeline()?);
+        let timeline = core.create_timeline()?;
         let staging = Staging::new(&core, staging_bytes)?;
         let graphics = Mutex::new(handles.graphics.1);
         // SAFETY: the caller vouches for the device. The heap is dropped before the core, and after
@@ -55,13 +53,13 @@ impl Gpu {
             let [cmd] = core.create_commands(handles.graphics.0)?.restart(device)?;
             let (instance, physical) = (&handles.instance, handles.physical);
             let heap = Heap::new(instance, physical, device, &handles.enabled, heap, cmd)?;
-            submit(device, &graphics, [cmd], &[], &[point(set_up, 1)])?;
-            wait_before_destroying(&core, set_up, 1)?;
+            submit(device, &graphics, [cmd], &[], &[])?;
+            wait_idle(device, &graphics)?;
             heap
         };
         let transfer = handles.transfer.map(|it| Mutex::new(it.1));
-        let (submitted, to_clear, garbage) = Default::default();
-        Ok(Self { heap, staging, timeline, submitted, graphics, transfer, to_clear, garbage, core })
+        let (to_clear, garbage) = Default::default();
+        Ok(Self { heap, staging, timeline, graphics, transfer, to_clear, garbage, core })
     }
 
     #[inline]
@@ -109,9 +107,8 @@ impl Gpu {
 
 impl Drop for Gpu {
     fn drop(&mut self) {
-        let frames = (self.timeline, self.submitted.load(Ordering::Acquire));
-        for (timeline, value) in [frames, self.staging.submitted()] {
-            if let Err(error) = wait_before_destroying(&self.core, timeline, value) {
+        for queue in self.transfer.iter().chain([&self.graphics]) {
+            if let Err(error) = wait_idle(self.device(), queue) {
                 log::warn!("while shutting down: {error}");
             }
         }
@@ -122,22 +119,23 @@ impl Drop for Gpu {
     }
 }
 
+/// Waits before objects are destroyed. Waiting for a timeline would not do: lavapipe 25.0 still
+/// touches a semaphore after it has signalled it.
+///
 /// A wait can fail for want of memory while the work runs on, so only a lost device ends it early.
-pub(crate) fn wait_before_destroying(
-    core: &Core,
-    timeline: vk::Semaphore,
-    value: u64,
-) -> Result<()> {
+pub(crate) fn wait_idle(device: &ash::Device, queue: &Mutex<vk::Queue>) -> Result<()> {
     const TRIES: u32 = 1000;
+    // SAFETY: the lock keeps other threads off the queue.
+    let wait = || unsafe { device.queue_wait_idle(*queue.lock()) };
+    let mut outcome = wait();
     for _ in 1..TRIES {
-        match core.wait(timeline, value) {
-            Err(Error::Vulkan { result, .. }) if result != vk::Result::ERROR_DEVICE_LOST => {
-                std::thread::sleep(std::time::Duration::from_millis(1));
-            }
-            outcome => return outcome,
+        if matches!(outcome, Ok(()) | Err(vk::Result::ERROR_DEVICE_LOST)) {
+            break;
         }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+        outcome = wait();
     }
-    core.wait(timeline, value)
+    outcome.map_err(failed("vkQueueWaitIdle"))
 }
 
 pub(crate) fn point(semaphore: vk::Semaphore, value: u64) -> vk::SemaphoreSubmitInfo<'static> {

@@ -108,7 +108,7 @@ impl Renderer {
     ///   `dynamicRendering`, `synchronization2`, `timelineSemaphore`, `multiDrawIndirect` and
     ///   `drawIndirectFirstInstance`.
     /// - It outlives the renderer and everything made from it.
-    /// - Uploads may submit from any thread, so from now on the engine uses the graphics queue only
+    /// - Uploads may submit from any thread, so until then the engine uses the graphics queue only
     ///   within [`with_queue`](Self::with_queue), and the transfer queue not at all.
     pub unsafe fn from_device(device: ExistingDevice, desc: &RendererDesc) -> Result<Self> {
         // SAFETY: passed on to the caller.
@@ -169,7 +169,7 @@ impl Renderer {
             allocations: heaps.iter().map(|it| it.statistics.allocationCount).sum(),
             allocated_bytes: heaps.iter().map(|it| it.statistics.allocationBytes).sum(),
             retiring: self.gpu.garbage_count(),
-            upload_batches: self.gpu.staging.submitted().1,
+            upload_batches: self.gpu.staging.submitted(),
             transfer_queue: self.gpu.transfer.is_some(),
         })
     }

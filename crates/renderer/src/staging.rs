@@ -68,8 +68,8 @@ impl Staging {
         self.latest.load(Ordering::Acquire)
     }
 
-    pub(crate) fn submitted(&self) -> (vk::Semaphore, u64) {
-        (self.timeline, self.submitted.load(Ordering::Acquire))
+    pub(crate) fn submitted(&self) -> u64 {
+        self.submitted.load(Ordering::Acquire)
     }
 
     pub(crate) fn reached(&self, gpu: &Gpu) -> Result<u64> {
@@ -97,7 +97,7 @@ impl Staging {
                 unsafe { self.ring.write(offset, bytes) };
                 add(&mut state.batch, offset);
                 state.head = end;
-                self.latest.store(self.submitted().1 + 1, Ordering::Release);
+                self.latest.store(self.submitted() + 1, Ordering::Release);
                 return Ok(());
             }
             self.submit(gpu, &mut state)?;
@@ -112,7 +112,7 @@ impl Staging {
     /// Submits the batch, and returns the point at which all uploads so far are done.
     pub(crate) fn flush(&self, gpu: &Gpu) -> Result<vk::SemaphoreSubmitInfo<'static>> {
         self.submit(gpu, &mut self.state.lock())?;
-        Ok(point(self.timeline, self.submitted().1))
+        Ok(point(self.timeline, self.submitted()))
     }
 
     fn recycle(&self, gpu: &Gpu, state: &mut State) -> Result<()> {
@@ -126,7 +126,7 @@ impl Staging {
 
     fn submit(&self, gpu: &Gpu, state: &mut State) -> Result<()> {
         let number = self.latest();
-        if number == self.submitted().1 {
+        if number == self.submitted() {
             return Ok(());
         }
         self.recycle(gpu, state)?;

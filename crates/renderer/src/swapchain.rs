@@ -9,7 +9,7 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use crate::device::Instance;
 use crate::error::{Error, Result, failed};
 use crate::frame::Attachment;
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, wait_idle};
 use crate::image::Image;
 use crate::memory::Object;
 use crate::shaders::Blit;
@@ -250,14 +250,14 @@ impl Swapchain {
         Ok(())
     }
 
-    /// Presentation signals no timeline, so this is the one place that waits for the whole queue.
+    /// Presentation signals no timeline, so this has to wait for the whole queue.
     fn destroy(&mut self) {
         let gpu = &self.gpu;
-        // SAFETY: the lock keeps others off the queue, and once it is idle nothing uses these.
+        if let Err(error) = wait_idle(gpu.device(), &gpu.graphics) {
+            log::warn!("while replacing the swapchain: {error}");
+        }
+        // SAFETY: once the queue is idle, nothing uses these.
         unsafe {
-            if let Err(result) = gpu.device().queue_wait_idle(*gpu.graphics.lock()) {
-                log::warn!("while replacing the swapchain: {result:?}");
-            }
             for Target { view, rendered, .. } in self.targets.drain(..) {
                 gpu.core.destroy(Object::View(view));
                 gpu.core.destroy(Object::Semaphore(rendered));

@@ -167,6 +167,7 @@ impl Texture {
         match (sampled_as(desc.format), desc.shape) {
             (_, D2) if desc.is_depth() => self.add_slot::<slot::DepthTexture2D>(image),
             (_, D2Array) if desc.is_depth() => self.add_slot::<slot::DepthTexture2DArray>(image),
+            _ if desc.is_depth() => unsupported(self, "sampling"),
             (Float, D2) => self.add_slot::<slot::Texture2D>(image),
             (Float, D2Array) => self.add_slot::<slot::Texture2DArray>(image),
             (Float, Cube) => self.add_slot::<slot::TextureCube>(image),
@@ -181,6 +182,7 @@ impl Texture {
             return Ok(());
         }
         match (sampled_as(desc.format), desc.shape) {
+            _ if desc.is_depth() => unsupported(self, "storage"),
             (Float, D2) => self.add_slot::<slot::Image2D>(view),
             (Float, D2Array) => self.add_slot::<slot::Image2DArray>(view),
             (Float, D3) => self.add_slot::<slot::Image3D>(view),

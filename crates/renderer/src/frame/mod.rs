@@ -6,7 +6,6 @@ mod draws;
 mod pass;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use ash::vk;
 use bindless_heap::{BufferRange, ShaderHandle, slot};
@@ -182,7 +181,6 @@ impl Frame<'_> {
             submit(gpu.device(), &gpu.graphics, buffers, &frames.waits, &frames.signals)?;
         }
         to_clear.clear();
-        gpu.submitted.store(number, Ordering::Release);
         gpu.heap.end_frame();
         frames.slot().number = number;
         frames.current = (frames.current + 1) % frames.slots.len();

@@ -1,0 +1,3 @@
+#version 460
+#define NUMBER 1u
+#include "number.glsl"
