@@ -89,7 +89,7 @@ pub(crate) fn run_named(name: &str, args: &[OsString]) -> Result {
         if let Some(driver) = driver {
             driver.provide(&mut environment)?;
         }
-        if passes("--validate") {
+        if passes("--validate") || passes("--gpu-validate") {
             vulkan::validation_layer(&mut environment)?;
         }
     }
