@@ -837,9 +837,6 @@ mod generated_shaders {
             /// The SPIR-V of `textures.comp`.
             pub const TEXTURES_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/textures.comp.spv", include_bytes!("tests/heap/textures.comp.spv"));
 
-            /// The SPIR-V of `unguarded.comp`.
-            pub const UNGUARDED_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/unguarded.comp.spv", include_bytes!("tests/heap/unguarded.comp.spv"));
-
             /// The SPIR-V of `uniforms.comp`.
             pub const UNIFORMS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/uniforms.comp.spv", include_bytes!("tests/heap/uniforms.comp.spv"));
 
@@ -991,25 +988,6 @@ mod generated_shaders {
             // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
             unsafe impl ::bindless_heap::bytemuck::Pod for StagesPush {}
             impl ::core::default::Default for StagesPush {
-                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
-            }
-
-            /// `Raw`, as `unguarded.comp` lays it out.
-            #[repr(C)]
-            #[derive(Clone, Copy, Debug, PartialEq)]
-            pub struct Raw {
-                /// `words`, at byte 0. Its elements follow the struct, without a gap.
-                pub words: [u32; 0],
-            }
-            const _: () = {
-                assert!(::core::mem::size_of::<Raw>() == 0);
-                assert!(::core::mem::offset_of!(Raw, words) == 0);
-            };
-            // SAFETY: every field is `Pod`.
-            unsafe impl ::bindless_heap::bytemuck::Zeroable for Raw {}
-            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-            unsafe impl ::bindless_heap::bytemuck::Pod for Raw {}
-            impl ::core::default::Default for Raw {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
 

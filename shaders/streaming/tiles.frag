@@ -22,6 +22,7 @@ void main() {
     color = textureGrad(bindlessSampler2D(image, filtering), uv, pixel.xy, pixel.yx);
 
     // The placeholder is magenta, and there is a lot of it.
-    if (image.bits == 0u) color.rgb *= vec3(0.035, 0.0, 0.06);
+    if (image.bits == 0u) color.rgb *= vec3(0.02, 0.0, 0.04);
+    else if (textureSize(bindlessTexture2D(image), 0).x < full_side) color.rgb *= small_brightness;
     if (tile_pixels > 16.0 && min(uv.x, uv.y) < pixel.x) color.rgb *= 0.55;
 }

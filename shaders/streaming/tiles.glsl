@@ -12,4 +12,6 @@ layout(push_constant) uniform TilesPush {
     BufferHandle tiles;  // streamed handles, written once
     BufferHandle table;  // this frame's versions
     SamplerHandle filtering;
+    int full_side;
+    float small_brightness;
 };

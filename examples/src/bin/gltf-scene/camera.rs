@@ -1,4 +1,4 @@
-//! A camera that orbits the origin.
+//! A camera that orbits the model.
 
 use bindless_examples::{Result, View};
 use glam::{Mat4, Quat, Vec2, Vec3, Vec4, vec2, vec3, vec4};
@@ -16,6 +16,7 @@ pub(crate) struct Orbit {
     /// Yaw and pitch, in radians.
     start: Vec2,
     zoom: f32,
+    aim: Vec3,
     turned: f32,
 }
 
@@ -32,7 +33,12 @@ impl Orbit {
         if !start.is_finite() || !(0.01..=1000.0).contains(&zoom) {
             return Err("give finite angles, and a --zoom from 0.01 to 1000".into());
         }
-        Ok(Self { start, zoom, turned: 0.0 })
+        Ok(Self { start, zoom, aim: Vec3::ZERO, turned: 0.0 })
+    }
+
+    /// Moves in by `factor`, on another point.
+    pub(crate) fn closer(self, factor: f32, aim: Vec3) -> Self {
+        Self { zoom: self.zoom * factor, aim, ..self }
     }
 
     /// Frames a box of this size around the origin.
@@ -55,7 +61,7 @@ impl Orbit {
 
         let dragged = view.pointer.dragged * vec2(-1.0, 1.0) * RADIANS_PER_PIXEL;
         let rotation = turn(self.start + vec2(self.turned, 0.0) + dragged);
-        let eye = rotation * Vec3::Z * distance;
+        let eye = self.aim + rotation * Vec3::Z * distance;
         let projection = Mat4::from_cols(
             Vec4::X / slopes.x,
             Vec4::NEG_Y / slopes.y,

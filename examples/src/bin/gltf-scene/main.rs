@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use bindless_examples::{Example, Options, Result, TARGET_FORMAT, View, renderer_desc};
 use bindless_renderer::{ImageDesc, PassDesc, Renderer};
 use camera::Orbit;
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec3};
 use viewer::{Settings, Viewer};
 
 const HELP: &str = "draws a .gltf or .glb file, or else a generated scene
@@ -38,18 +38,16 @@ fn main() -> ExitCode {
     bindless_examples::main("gltf-scene", HELP, |mut args| {
         let show = args.value::<String>("--show")?;
         let channel = show.map_or(Some(0), |show| CHANNELS.iter().position(|it| *it == show));
-        let settings = Settings {
-            channel: channel.ok_or(format!("--show: use one of {}", CHANNELS.join(", ")))? as u32,
-            copies: args.count("--copies")?.unwrap_or(1),
-            cull: !args.flag("--no-cull"),
-            orbit: Orbit::new(
-                args.value("--yaw")?.unwrap_or(25.0),
-                args.value("--pitch")?.unwrap_or(20.0),
-                args.value("--zoom")?.unwrap_or(1.0),
-            )?,
-        };
-        let scene = args.value("--scene")?;
+        let channel = channel.ok_or(format!("--show: use one of {}", CHANNELS.join(", ")))? as u32;
+        let (copies, cull) = (args.count("--copies")?.unwrap_or(1), !args.flag("--no-cull"));
+        let (yaw, pitch) = (args.value("--yaw")?, args.value("--pitch")?);
+        let (zoom, scene) = (args.value("--zoom")?.unwrap_or(1.0), args.value("--scene")?);
         let (options, file) = args.finish_with_file()?;
+        let orbit = Orbit::new(yaw.unwrap_or(25.0), pitch.unwrap_or(20.0), zoom)?;
+        // The generated scene is round, and leaves the corners of its box empty.
+        let is_showcase = file.is_none() && copies == 1;
+        let orbit = if is_showcase { orbit.closer(1.55, Vec3::Y * -0.2) } else { orbit };
+        let settings = Settings { copies, channel, cull, orbit };
         let model = match file {
             Some(path) => import::load(&path, scene)?,
             None if scene.is_some() => return Err("--scene needs a file".into()),
@@ -81,7 +79,7 @@ fn draw_to_file(renderer: &Renderer, mut viewer: Viewer, options: &Options) -> R
         viewer.draw(renderer, &mut frame, &view)?;
         if is_saved {
             let mut pass = frame.render(&PassDesc::new().color(&picture, Some([0.0; 4])))?;
-            pass.draw_texture(fine.handle()?, Vec2::ZERO, size.as_vec2())?;
+            pass.draw_texture(fine, Vec2::ZERO, size.as_vec2())?;
         }
         frame.submit()?;
     }

@@ -49,7 +49,7 @@ pub(crate) fn generate() -> Result<Model> {
     let shadow = model.material(vec4(0.0, 0.0, 0.0, 0.85), 0.0, 1.0);
     (model.materials[shadow].blended, model.materials[shadow].unlit) = (1, 1);
     model.paint(shadow, BASE_COLOR, vec2(1.0, 0.98), |at| {
-        Vec3::ONE.extend(1.0 - step(0.1, 0.95, at.y))
+        Vec3::ONE.extend(1.0 - step(0.25, 1.0, at.y))
     })?;
     model.materials[shadow].maps[BASE_COLOR].to_v.z = 0.01;
     model.add_part(disc, shadow, place(Vec3::Y * 0.01, 2.2));
@@ -60,7 +60,7 @@ pub(crate) fn generate() -> Result<Model> {
         let center = foot + Vec3::Y * 0.6;
         let material = sphere_material(&mut model, number, turn)?;
         model.add_part(sphere, material, place(center, 0.6));
-        model.add_part(disc, shadow, place(foot, 0.85));
+        model.add_part(disc, shadow, place(foot, 0.95));
         if model.materials[material].alpha_cutoff > 0.0 {
             let lamp = model.material(Vec4::W, 0.0, 1.0);
             model.materials[lamp].emissive = hue(turn) * 3.0;

@@ -22,8 +22,10 @@ const HELP: &str = "thousands of textures pass through a small budget
   --textures N               how many tiles the map has (4096)
   --budget MIB               the most texel memory that they may hold (4)";
 
+const LEGEND: &str = "purple: placeholder\ndim: small   bright: full";
+
 /// The flight starts this many steps before the first frame, so that one frame has a past to show.
-const HEAD_START: u32 = 110;
+const HEAD_START: u32 = 170;
 const HEAD_START_STEP_SECONDS: f32 = 0.2;
 /// Slots for evicted versions and old captions, which wait for their frames to complete.
 const SPARE_SLOTS: u32 = 1024;
@@ -112,7 +114,8 @@ impl Example for Flight<'_> {
 
         let [steady, paced] = self.statistics(renderer)?;
         *self.report = format!("{steady}{paced}");
-        let text = Text::new(renderer, if view.headless { &steady } else { self.report })?;
+        let shown = if view.headless { &steady } else { &*self.report };
+        let text = Text::new(renderer, &format!("{LEGEND}\n\n{shown}"))?;
 
         let screen = view.size();
         let unit = (screen / vec2(1280.0, 720.0)).min_element();
@@ -130,12 +133,16 @@ impl Example for Flight<'_> {
             tiles: self.tiles.handle(),
             table: self.map.streamer.table(frame)?,
             filtering: self.filtering,
+            full_side: map::FULL_SIDE as i32,
+            small_brightness: 0.6,
+            ..Default::default()
         };
         let overview = TilesPush {
             corner: vec2(size.x + margin, margin),
             size: Vec2::splat(panel),
             origin: Vec2::ZERO,
             tile_pixels: panel / self.map.columns as f32,
+            small_brightness: 0.2,
             ..close_up
         };
 

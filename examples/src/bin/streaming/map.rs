@@ -8,7 +8,7 @@ use crate::terrain::tile_bytes;
 use crate::workers::{Request, Workers};
 
 const SMALL_SIDE: u32 = 4;
-const FULL_SIDE: u32 = 64;
+pub(crate) const FULL_SIDE: u32 = 64;
 /// How far from the focus tiles are wanted at all, and at most how far in full.
 const SMALL_RADIUS: f32 = 8.5;
 const FULL_RADIUS: f32 = 5.5;

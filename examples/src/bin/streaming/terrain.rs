@@ -49,7 +49,7 @@ fn tint(height: f32) -> Vec3 {
 }
 
 fn height(place: Vec2) -> f32 {
-    let (mut at, mut weight, mut sum) = (place * 0.17, 0.55, 0.08);
+    let (mut at, mut weight, mut sum) = (place * 0.17, 0.55, 0.13);
     for _ in 0..7 {
         sum += weight * noise(at);
         // Turning each octave hides the lattice.

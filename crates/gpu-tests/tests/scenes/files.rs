@@ -1,0 +1,38 @@
+//! Writers for texture files.
+
+use bindless_renderer::ash::vk::Format;
+
+pub(crate) fn words(values: &[u32]) -> Vec<u8> {
+    values.iter().flat_map(|it| it.to_le_bytes()).collect()
+}
+
+/// An RGBA PNG of 8 or 16 bits, by the length of `bytes`.
+pub(crate) fn png([width, height]: [u32; 2], says_srgb: bool, bytes: &[u8]) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(png::ColorType::Rgba);
+    if bytes.len() as u32 == width * height * 8 {
+        encoder.set_depth(png::BitDepth::Sixteen);
+    }
+    if says_srgb {
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    }
+    encoder.write_header().unwrap().write_image_data(bytes).unwrap();
+    file
+}
+
+/// `shape` is the width, height, depth, layer count and face count, with 0 for what is absent.
+pub(crate) fn ktx2(format: Format, shape: [u32; 5], levels: &[Vec<u8>]) -> Vec<u8> {
+    let count = levels.len() as u32;
+    let descriptor_at = 80 + 24 * count;
+    let mut file = b"\xabKTX 20\xbb\r\n\x1a\n".to_vec();
+    file.extend(words(&[format.as_raw() as u32, 1]));
+    file.extend(words(&shape));
+    file.extend(words(&[count, 0, descriptor_at, 28, 0, 0, 0, 0, 0, 0]));
+    let mut at = descriptor_at + 28;
+    for length in levels.iter().map(|it| it.len() as u32) {
+        file.extend(words(&[at, 0, length, 0, length, 0]));
+        at += length;
+    }
+    [file, words(&[28, 0, 24 << 16 | 2, 1 << 16, 0, 0, 0]), levels.concat()].concat()
+}
