@@ -2,6 +2,7 @@
 
 mod app;
 mod args;
+mod surface;
 mod text;
 mod window;
 
@@ -13,3 +14,8 @@ pub use app::{Example, TARGET_FORMAT, View, renderer_desc, run, with_renderer};
 pub use args::{Args, Options, Result, main};
 pub use text::Text;
 pub use window::Pointer;
+
+/// Compiles the README's code.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

@@ -44,6 +44,6 @@ impl Text {
 
     /// Draws it with its top left at `corner`.
     pub fn draw(&self, pass: &mut RenderPass<'_>, corner: Vec2, scale: f32) -> Result {
-        Ok(pass.draw_texture(self.0.handle()?, corner.round(), self.size() * scale)?)
+        Ok(pass.draw_texture(&self.0, corner.round(), self.size() * scale)?)
     }
 }

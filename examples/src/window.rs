@@ -13,6 +13,7 @@ use winit::keyboard::NamedKey;
 use winit::window::{Window, WindowId};
 
 use crate::app::{check_faults, check_validation, create_target, save};
+use crate::surface::Surface;
 use crate::{Example, Options, Result, View};
 
 /// What the mouse has done since the window opened.
@@ -75,7 +76,7 @@ impl<E: Example, C: FnOnce(&Renderer) -> Result<E>> App<'_, E, C> {
         let window =
             events.create_window(attributes.with_inner_size(PhysicalSize::<u32>::from(size)))?;
         let window = Arc::new(window);
-        let (renderer, swapchain) = Renderer::with_window(self.desc, window.clone())?;
+        let (renderer, swapchain) = Renderer::with_window(self.desc, Surface(window.clone()))?;
         window.request_redraw();
         Ok(Open {
             example: create(&renderer)?,

@@ -5,9 +5,9 @@ use bindless_heap::{SamplerDesc, ShaderHandle, slot};
 use glam::{UVec2, Vec2};
 use parking_lot::Mutex;
 
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::shaders::{BLIT_FRAG, BLIT_VERT, Blit};
-use crate::{Blend, GraphicsDesc, GraphicsPipeline, RenderPass};
+use crate::{Blend, GraphicsDesc, GraphicsPipeline, RenderPass, Texture};
 
 /// Pipelines and a sampler, made on first use.
 #[derive(Default)]
@@ -20,16 +20,16 @@ struct Variant {
 }
 
 impl RenderPass<'_> {
-    /// Blends a texture over a rectangle, in pixels from the top left. It ignores depth.
-    pub fn draw_texture(
-        &mut self,
-        texture: ShaderHandle<slot::Texture2D>,
-        corner: Vec2,
-        size: Vec2,
-    ) -> Result<()> {
+    /// Blends a 2D texture over a rectangle, in pixels from the top left. It ignores depth.
+    pub fn draw_texture(&mut self, texture: &Texture, corner: Vec2, size: Vec2) -> Result<()> {
+        self.renderer.gpu.check_owns(&texture.gpu, &texture.name)?;
+        if self.renders_to(texture) {
+            return Err(invalid(&texture.name, "the pass renders to it. Draw it in a later pass"));
+        }
+        let image = texture.handle()?;
         let scale = 2.0 / UVec2::from(self.size).as_vec2();
         let (corner, size) = (corner * scale - 1.0, size * scale);
-        self.blit(Blend::Alpha, Blit { corner, size, image: texture, ..Default::default() })
+        self.blit(Blend::Alpha, Blit { corner, size, image, ..Default::default() })
     }
 
     pub(crate) fn blit(&mut self, blend: Blend, blit: Blit) -> Result<()> {
@@ -41,7 +41,7 @@ impl RenderPass<'_> {
             let desc = GraphicsDesc::new(BLIT_VERT, BLIT_FRAG).blend(blend);
             let desc = formats.colors().iter().fold(desc, |desc, format| desc.color(*format));
             let desc = desc.depth(formats.depth(), vk::CompareOp::ALWAYS, false);
-            // SAFETY: the shaders are ours, and any 2D handle reads a texture or the placeholder.
+            // SAFETY: the shaders are ours, and get the handle of a live 2D texture.
             let pipeline = unsafe { renderer.graphics_pipeline("draw_texture", &desc) }?;
             let clamped = SamplerDesc::linear().address(vk::SamplerAddressMode::CLAMP_TO_EDGE);
             let filtering = renderer.heap().sampler(&clamped)?.shader();

@@ -15,7 +15,7 @@
 //!
 //! let mut frame = renderer.begin_frame()?;
 //! let mut pass = frame.render(&PassDesc::new().color(&target, Some([0.0, 0.0, 0.0, 1.0])))?;
-//! pass.draw_texture(rock.handle()?, Vec2::ZERO, Vec2::splat(256.0))?;
+//! pass.draw_texture(&rock, Vec2::ZERO, Vec2::splat(256.0))?;
 //! drop(pass);
 //! frame.submit()?;
 //! renderer.save_png(&target, "out.png")?;

@@ -52,7 +52,9 @@ impl Renderer {
         let display = window.display_handle().map_err(unusable)?.as_raw();
         let handle = window.window_handle().map_err(unusable)?.as_raw();
         let extensions = ash_window::enumerate_required_extensions(display).map_err(unusable)?;
-        let mut instance = Instance::new(desc.validation, extensions)?;
+        // SAFETY: they are ash's own static names.
+        let names = extensions.iter().map(|name| unsafe { std::ffi::CStr::from_ptr(*name) });
+        let mut instance = Instance::new(desc.validation, &names.collect::<Vec<_>>())?;
         instance.window = Some(window);
         // SAFETY: the extensions are enabled, and the instance keeps the window past the surface.
         let surface = unsafe {

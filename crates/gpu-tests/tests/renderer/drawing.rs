@@ -160,8 +160,7 @@ fn a_storage_image_and_a_render_target_are_sampled_by_later_passes() {
         let push = RampPush { canvas: canvas.handle().unwrap(), blue: f32::from(blue) / 255.0 };
         frame.compute(&ramp).unwrap().dispatch(&push, [4, 1, 1]).unwrap();
         let mut pass = frame.render(&PassDesc::new().color(&middle, None)).unwrap();
-        pass.draw_texture(canvas.handle().unwrap(), Vec2::new(2.0, 0.0), Vec2::new(4.0, 1.0))
-            .unwrap();
+        pass.draw_texture(&canvas, Vec2::new(2.0, 0.0), Vec2::new(4.0, 1.0)).unwrap();
         drop(pass);
         results.push((blue, prober.record(&mut frame, &probes, Default::default())));
         frame.submit().unwrap();

@@ -103,6 +103,7 @@ fn bad_commands_are_refused_and_the_frame_goes_on() {
     refused(frame.render(&on(&small).color(&small, None)), "twice");
     refused(frame.render(&PassDesc::new().depth(&small, None)), "give depth formats");
     let mut pass = frame.render(&on(&small)).unwrap();
+    refused(pass.draw_texture(&small, glam::Vec2::ZERO, glam::Vec2::ONE), "the pass renders to it");
     refused(pass.bind(&two_targets), "pipeline 'strips' renders to");
     refused(
         pass.bind(&fitting).unwrap().draw_indexed(&StripPush::default(), &indices, 0..6, 0, 0..1),

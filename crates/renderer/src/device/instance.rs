@@ -1,6 +1,6 @@
 //! The Vulkan instance.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::CStr;
 
 use ash::vk::{self, Handle};
 use ash::{ext, khr};
@@ -24,7 +24,7 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub(crate) fn new(validation: Validation, window_extensions: &[*const c_char]) -> Result<Self> {
+    pub(crate) fn new(validation: Validation, window_extensions: &[&CStr]) -> Result<Self> {
         // SAFETY: loading the system's Vulkan library runs only its own initialisers.
         let entry = unsafe { ash::Entry::load() };
         let entry = entry.map_err(|error| Error::NoVulkan { cause: error.to_string() })?;
@@ -37,16 +37,21 @@ impl Instance {
         };
         let available = available.map_err(failed("vkEnumerateInstanceExtensionProperties"))?;
         let layers = layers.map_err(failed("vkEnumerateInstanceLayerProperties"))?;
-        let has = |name| available.iter().any(|it| it.extension_name_as_c_str() == Ok(name));
+        let has = |name: &CStr| available.iter().any(|it| it.extension_name_as_c_str() == Ok(name));
         let validate = validation != Validation::Off;
         if validate && !layers.iter().any(|it| it.layer_name_as_c_str() == Ok(LAYER)) {
             return Err(Error::NoValidationLayer);
         }
 
+        if let Some(missing) = window_extensions.iter().find(|name| !has(name)) {
+            let cause = format!("no driver has {}", missing.to_string_lossy());
+            return Err(Error::Window { cause });
+        }
+
         let debug_utils = validate || has(ext::debug_utils::NAME);
         // MoltenVK is hidden without this.
         let portability = has(khr::portability_enumeration::NAME);
-        let mut extensions = window_extensions.to_vec();
+        let mut extensions: Vec<_> = window_extensions.iter().map(|it| it.as_ptr()).collect();
         extensions.extend(debug_utils.then_some(ext::debug_utils::NAME.as_ptr()));
         extensions.extend(portability.then_some(khr::portability_enumeration::NAME.as_ptr()));
 

@@ -192,6 +192,10 @@ impl Frame<'_> {
 }
 
 impl RenderPass<'_> {
+    pub(crate) fn renders_to(&self, texture: &Texture) -> bool {
+        self.restore[..self.targets].iter().any(|it| it.image == texture.raw())
+    }
+
     /// The command buffer, for tables, viewports and commands of your own.
     pub fn raw(&self) -> vk::CommandBuffer {
         self.cmd

@@ -85,7 +85,7 @@ impl Renderer {
     /// # Safety
     /// The shaders are valid SPIR-V for their stages and this device, as are their reloaded
     /// versions. In every draw they reach only valid resources, and the tables that they use are
-    /// bound. Checked mode reports a bad handle instead.
+    /// bound. Checked mode reports a bad handle instead. A layout is from this renderer's heap.
     pub unsafe fn create_graphics_pipeline<P: Pod>(
         &self,
         name: &str,

@@ -35,11 +35,13 @@ fn main() -> ExitCode {
         let quads = args.count("--quads")?.unwrap_or(DEFAULT_COUNT);
         let textures = args.count("--textures")?.unwrap_or(DEFAULT_COUNT);
         let options = args.finish()?;
-        // The ring holds the right half of each frame in flight, and what a wrap skips.
-        let ring = (quads / 2).saturating_mul(FRAMES_IN_FLIGHT + 1);
+        // The ring holds the right half's textures for each frame in flight, and what a wrap skips.
+        let ring = (quads / 2).min(textures).saturating_mul(FRAMES_IN_FLIGHT + 1);
         let heap = (options.heap())
             .capacity(DescriptorKind::SampledImage, textures.saturating_add(256))
-            .transient_capacity(DescriptorKind::SampledImage, ring);
+            .transient_capacity(DescriptorKind::SampledImage, ring)
+            .capacity(DescriptorKind::StorageImage, MAX_PAINTED as u32)
+            .transient_capacity(DescriptorKind::StorageImage, 0);
         let desc = renderer_desc(&options).heap(heap).frames_in_flight(FRAMES_IN_FLIGHT as usize);
         bindless_examples::run(&options, &desc, |renderer| Quads::new(renderer, quads, textures))
     })
@@ -156,9 +158,10 @@ impl Example for Quads {
         }
         let cards = frame.upload(&self.cards)?;
 
+        // Quads that share a texture share its slot.
+        let slots = self.right.min(self.materials.len() as u32);
         self.views.clear();
-        self.views
-            .extend((0..self.right).map(|quad| material(self.left + quad).texture.image_ref()));
+        self.views.extend((0..slots).map(|quad| material(self.left + quad).texture.image_ref()));
         let first = match &self.views[..] {
             [] => ShaderHandle::PLACEHOLDER,
             // SAFETY: they are 2D views, which the renderer keeps until the frame has completed.
@@ -172,7 +175,7 @@ impl Example for Quads {
         let mut draws = pass.bind(&self.single)?;
         for quad in 0..self.right {
             let card = material(self.left + quad)
-                .on(right.spiral(quad, self.right, seconds), first.at(quad));
+                .on(right.spiral(quad, self.right, seconds), first.at(quad % slots));
             draws.draw(&SinglePush { screen, card }, 0..6, 0..1);
         }
 
