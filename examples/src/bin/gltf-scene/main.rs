@@ -79,7 +79,7 @@ fn draw_to_file(renderer: &Renderer, mut viewer: Viewer, options: &Options) -> R
         viewer.draw(renderer, &mut frame, &view)?;
         if is_saved {
             let mut pass = frame.render(&PassDesc::new().color(&picture, Some([0.0; 4])))?;
-            pass.draw_texture(fine, Vec2::ZERO, size.as_vec2())?;
+            pass.draw_texture(&fine, Vec2::ZERO, size.as_vec2())?;
         }
         frame.submit()?;
     }
