@@ -4,6 +4,7 @@
 mod allocator;
 mod cases;
 mod chart;
+mod child;
 #[path = "../../../examples/src/bin/textured-quads/main.rs"]
 #[allow(dead_code, reason = "only its frames are measured")]
 mod demo;
@@ -51,6 +52,9 @@ fn run() -> Result {
         println!("{USAGE}");
         return Ok(());
     }
+    if let Some(backend) = args.opt_value_from_str::<_, String>(child::OPTION)? {
+        return child::serve(choose(&[args.free_from_str()?])?[0], &backend);
+    }
     let path = |text: &std::ffi::OsStr| Ok::<_, String>(PathBuf::from(text));
     let json = args.opt_value_from_os_str("--json", path)?;
     let chart = args.opt_value_from_os_str("--chart", path)?;
@@ -64,7 +68,9 @@ fn run() -> Result {
     let mut outcomes = Vec::new();
     for (number, case) in (1..).zip(&cases) {
         eprintln!("[{number}/{}] {}", cases.len(), case.key);
-        let on = |backend| (case.run)(backend).map_err(|e| format!("{}, {backend}: {e}", case.key));
+        let on = |backend| {
+            child::measure(case, backend).map_err(|e| format!("{}, {backend}: {e}", case.key))
+        };
         outcomes.push(Outcome { case, backends: [on(Backend::Buffer)?, on(Backend::Set)?] });
     }
     println!("CPU costs on {device}, with {} cores.\n", std::thread::available_parallelism()?);

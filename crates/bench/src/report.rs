@@ -75,7 +75,7 @@ pub(crate) fn markdown(outcomes: &[Outcome]) -> String {
                 target = outcome.target() + if outcome.missed() { ", missed" } else { "" };
             }
             let [buffer_cell, set_cell] = [buffer, set].map(cell);
-            rows.push([key, buffer.work.into(), result, target, buffer_cell, set_cell]);
+            rows.push([key, buffer.work.clone(), result, target, buffer_cell, set_cell]);
         }
     }
     let widths: [usize; 6] = std::array::from_fn(|column| {

@@ -1,5 +1,7 @@
 //! Clocks, and interleaved sampling.
 
+use std::sync::mpsc::channel;
+use std::thread::Scope;
 use std::time::Instant;
 
 use crate::Result;
@@ -44,6 +46,20 @@ impl Clock {
 
 /// Takes one sample, and returns its time.
 pub(crate) type Side<'a> = &'a mut dyn FnMut() -> Result<f64>;
+
+/// Moves a side to a thread of its own, and so to its own arena of the C allocator. Otherwise each
+/// side would pay for tidying up the many small blocks that the other has freed.
+pub(crate) fn apart<'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    mut side: impl FnMut() -> Result<f64> + Send + 'scope,
+) -> impl FnMut() -> Result<f64> {
+    let ((ask, asked), (answer, answered)) = (channel(), channel());
+    scope.spawn(move || asked.iter().try_for_each(|()| answer.send(side())));
+    move || {
+        ask.send(())?;
+        answered.recv()?
+    }
+}
 
 /// Each side's median over `rounds` samples, after a warm-up. Every other round runs backwards, so
 /// that no side always follows the same one.

@@ -142,9 +142,22 @@ mod sealed {
         Acceleration(vk::AccelerationStructureKHR),
     }
 
-    pub trait Describe {
+    pub trait Describe: Copy {
         fn validate(self, rule: BufferRule) -> Result<()>;
         fn describe(self) -> Descriptor;
+    }
+}
+
+/// The write path takes resources and describes them last: copying the enum about stalls the CPU
+/// for as long as the write itself takes.
+impl Describe for Descriptor {
+    fn validate(self, _: BufferRule) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn describe(self) -> Descriptor {
+        self
     }
 }
 
@@ -157,7 +170,7 @@ macro_rules! resources {
                 let $it = self;
                 $validate
             }
-            #[inline]
+            #[inline(always)]
             fn describe(self) -> Descriptor {
                 let $it = self;
                 $describe

@@ -23,6 +23,10 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     Driver::Lavapipe.provide(&mut environment)?;
     // A layer that the user's environment turns on would be measured too.
     environment.set("VK_LOADER_LAYERS_DISABLE", "~all~");
+    // glibc would give recorded commands' memory back after each sample, and the samples would
+    // then measure page faults.
+    environment.set("MALLOC_TRIM_THRESHOLD_", (1u32 << 30).to_string());
+    environment.set("MALLOC_MMAP_THRESHOLD_", (32u32 << 20).to_string());
     let mut command = environment.command(cargo::binary(&built, PACKAGE)?);
     command.env_remove("VK_INSTANCE_LAYERS").env_remove("VK_LOADER_LAYERS_ENABLE");
     process::hand_over(command.args(args))

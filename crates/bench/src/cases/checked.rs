@@ -10,7 +10,7 @@ use crate::demo::{DEFAULT_COUNT, Quads};
 use crate::timing::{Clock, medians};
 
 /// Frames in a sample: enough that recording overlaps rendering.
-const FRAMES: usize = 3;
+const FRAMES: usize = 2;
 
 struct Demo {
     quads: Quads,
@@ -52,7 +52,7 @@ impl Demo {
 pub(super) fn demo(backend: Backend) -> Result<Vec<Reading>> {
     let (mut checked, mut unchecked) = (Demo::new(backend, true)?, Demo::new(backend, false)?);
     let mut reading = |work, clock| {
-        let times = medians(21, [&mut || checked.sample(clock), &mut || unchecked.sample(clock)]);
+        let times = medians(15, [&mut || checked.sample(clock), &mut || unchecked.sample(clock)]);
         times.map(|[checked, unchecked]| Reading::ratio(work, checked, unchecked))
     };
     let readings = vec![

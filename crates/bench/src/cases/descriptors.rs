@@ -10,9 +10,14 @@ use crate::stage::{MAGENTA, Slot, Stage, color, reclaim};
 use crate::timing::{Clock, medians};
 
 const BATCH: usize = 1024;
-/// Slots in a sample.
-pub(super) const SLOTS: usize = 10 * BATCH;
-const ROUNDS: usize = 501;
+/// Slots in a sample. So few stay in the cache, where the raw write is fastest.
+pub(super) const SLOTS: usize = BATCH;
+pub(super) const MANY_SLOTS: usize = 10 * BATCH;
+const UNCACHED: &str = "over 10,240 slots, which outgrow the cache";
+
+fn rounds(slots: usize) -> usize {
+    1_000_000 / slots
+}
 
 /// The views must be a stage's, and `heap` that stage's.
 #[inline(never)]
@@ -61,7 +66,7 @@ impl<'a> Floor<'a> {
         let Self { array, views, scratch, batched } = self;
         // SAFETY: the elements exist, the GPU is idle, and the views are the stage's.
         unsafe {
-            array.write_each((0..views.len() as u32).map(|index| (index, views[0])));
+            array.write_each((0..).zip(views.iter().rev().copied()));
             Clock::Wall.time(views.len(), || {
                 if *batched {
                     for (first, batch) in (0..).step_by(BATCH).zip(views.chunks(BATCH)) {
@@ -87,7 +92,8 @@ fn registering(stage: &Stage, work: &'static str, count: usize, batched: bool) -
     let (heap, views, mut handles) = (stage.heap(), stage.views(count), Vec::with_capacity(count));
     let mut floor = Floor::new(stage, &views, batched)?;
     let mut ours = || {
-        register_and_free(heap, &views[handles.len()..], &mut Vec::new())?;
+        stage.release(&mut handles)?;
+        register_each(heap, &views, &mut handles)?;
         stage.release(&mut handles)?;
         Clock::Wall.time(count, || {
             if !batched {
@@ -100,7 +106,7 @@ fn registering(stage: &Stage, work: &'static str, count: usize, batched: bool) -
             Ok(())
         })
     };
-    let [ours, raw] = medians(ROUNDS, [&mut ours, &mut || floor.sample()])?;
+    let [ours, raw] = medians(rounds(count), [&mut ours, &mut || floor.sample()])?;
     floor.check()?;
     stage.check_handles(&handles, color)?;
     stage.release(&mut handles)?;
@@ -108,18 +114,18 @@ fn registering(stage: &Stage, work: &'static str, count: usize, batched: bool) -
 }
 
 pub(super) fn register(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, SLOTS, 0)?;
+    let stage = Stage::new(backend, MANY_SLOTS, 0)?;
     Ok(vec![
         registering(&stage, "`register` / a raw write", SLOTS, false)?,
-        registering(&stage, "over 1,024 slots, which stay in the cache", BATCH, false)?,
+        registering(&stage, UNCACHED, MANY_SLOTS, false)?,
     ])
 }
 
 pub(super) fn batch_register(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, SLOTS, 0)?;
+    let stage = Stage::new(backend, MANY_SLOTS, 0)?;
     Ok(vec![
         registering(&stage, "`register_batch` of 1,024 / raw, batched too", SLOTS, true)?,
-        registering(&stage, "over 1,024 slots, which stay in the cache", BATCH, true)?,
+        registering(&stage, UNCACHED, MANY_SLOTS, true)?,
     ])
 }
 
@@ -150,8 +156,10 @@ fn ring<const N: usize>(stage: &Stage, work: [&'static str; 2]) -> Result<[Readi
         std::hint::black_box(firsts);
         reclaim(heap).and(time)
     };
-    let [taken, scrubbed, raw] =
-        medians(ROUNDS, [&mut || sample(false), &mut || sample(true), &mut || floor.sample()])?;
+    let [taken, scrubbed, raw] = medians(
+        rounds(SLOTS),
+        [&mut || sample(false), &mut || sample(true), &mut || floor.sample()],
+    )?;
     floor.check()?;
     let mut firsts = vec![Transient::PLACEHOLDER; SLOTS / N];
     take::<N>(heap, &views, &mut firsts)?;
@@ -177,17 +185,17 @@ pub(super) fn time_cycle(heap: &Heap, views: &[vk::ImageView], out: &mut Vec<Slo
 }
 
 pub(super) fn cycle(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, SLOTS, 0)?;
+    let stage = Stage::new(backend, MANY_SLOTS, 0)?;
     let over = |count, work| {
         let (views, mut handles) = (stage.views(count), Vec::new());
         let mut floor = Floor::new(&stage, &views, false)?;
         let mut ours = || time_cycle(stage.heap(), &views, &mut handles);
-        let [ours, raw] = medians(ROUNDS, [&mut ours, &mut || floor.sample()])?;
+        let [ours, raw] = medians(rounds(count), [&mut ours, &mut || floor.sample()])?;
         floor.check()?;
         check_cycle(&stage, &views).map(|()| Reading::ratio(work, ours, raw))
     };
     Ok(vec![
         over(SLOTS, "register, free, reclaim and placeholder / one raw write")?,
-        over(BATCH, "over 1,024 slots, which stay in the cache")?,
+        over(MANY_SLOTS, UNCACHED)?,
     ])
 }

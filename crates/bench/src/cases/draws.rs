@@ -10,22 +10,25 @@ use crate::Result;
 use crate::peers::classic::Classic;
 use crate::peers::webgpu::Wgpu;
 use crate::stage::{Stage, TEXTURES, color};
-use crate::timing::{Clock, medians};
+use crate::timing::{Clock, apart, medians};
 
 const DRAWS: usize = 10_000;
 const QUADS: usize = 100_000;
 
-type Record<'a> = &'a dyn Fn(&mut Frame<'_>) -> Result;
+type Record<'a> = &'a (dyn Fn(&mut Frame<'_>) -> Result + Sync);
 
-/// Freeing the last sample's commands stays outside, as it does for wgpu.
+/// The second of two recordings. Freeing the first stays outside, as it does for wgpu.
 fn time_recording(stage: &Stage, count: usize, record: Record<'_>) -> Result<f64> {
-    stage.renderer.finish()?;
-    Clock::Thread.time(count, || {
-        let mut frame = stage.renderer.begin_frame()?;
-        record(&mut frame)?;
-        // SAFETY: no pass is open, and the frame is dropped without being submitted.
-        Ok(unsafe { stage.renderer.device().end_command_buffer(frame.raw()) }?)
-    })
+    let time = || {
+        stage.renderer.finish()?;
+        Clock::Thread.time(count, || {
+            let mut frame = stage.renderer.begin_frame()?;
+            record(&mut frame)?;
+            // SAFETY: no pass is open, and the frame is dropped without being submitted.
+            Ok(unsafe { stage.renderer.device().end_command_buffer(frame.raw()) }?)
+        })
+    };
+    time().and_then(|_| time())
 }
 
 #[inline(never)]
@@ -86,7 +89,7 @@ pub(super) fn against_raw(backend: Backend) -> Result<Vec<Reading>> {
     ];
     sides.iter().try_for_each(|record| stage.check_frame(record, DRAWS, color))?;
     let time = |side: usize| time_recording(&stage, DRAWS, sides[side]);
-    let [renderer, heap, raw] = medians(401, [&mut || time(0), &mut || time(1), &mut || time(2)])?;
+    let [renderer, heap, raw] = medians(301, [&mut || time(0), &mut || time(1), &mut || time(2)])?;
     Ok(vec![
         Reading::ratio("the renderer's `Draws::draw` / push and draw in ash", renderer, raw),
         Reading::ratio("`Heap::push` and a draw in ash / the same", heap, raw),
@@ -101,15 +104,18 @@ pub(super) fn against_wgpu(backend: Backend) -> Result<Vec<Reading>> {
     stage.check_frame(record, DRAWS, color)?;
     wgpu.check(&group, color)?;
     let time_wgpu = |count| {
+        drop(wgpu.record(&group, count));
         let mut finished = None;
         Clock::Thread.time(DRAWS, || {
             finished = Some(wgpu.record(&group, count));
             Ok(())
         })
     };
-    let mut ours = || time_recording(&stage, DRAWS, record);
-    let [ours, theirs, fixed] =
-        medians(101, [&mut ours, &mut || time_wgpu(DRAWS), &mut || time_wgpu(1)])?;
+    let [ours, theirs, fixed] = std::thread::scope(|scope| {
+        let mut ours = apart(scope, || time_recording(&stage, DRAWS, record));
+        let (mut all, mut one) = (apart(scope, || time_wgpu(DRAWS)), apart(scope, || time_wgpu(1)));
+        medians(51, [&mut ours, &mut all, &mut one])
+    })?;
     Ok(vec![
         Reading::ratio("immediates and a draw, through `finish()` / `Draws::draw`", theirs, ours),
         Reading::ratio("less wgpu's cost for a pass of one draw", theirs - fixed, ours),
@@ -126,7 +132,7 @@ pub(super) fn against_classic(backend: Backend) -> Result<Vec<Reading>> {
     ];
     sides.iter().try_for_each(|record| stage.check_frame(record, QUADS, color))?;
     let record = |side: usize| time_recording(&stage, 1, sides[side]);
-    let recorded = medians(41, [&mut || record(0), &mut || record(1)])?;
+    let recorded = medians(21, [&mut || record(0), &mut || record(1)])?;
     let run = |side: usize| {
         Clock::Process.time(1, || {
             let mut frame = stage.renderer.begin_frame()?;

@@ -26,8 +26,7 @@ struct Crowd<'a> {
     views: Vec<vk::ImageView>,
     live: Vec<Slot>,
     array: RawArray<'a>,
-    /// Goes through the live slots in a scattered order, a sample at a time.
-    order: Vec<usize>,
+    order: Box<dyn Iterator<Item = usize>>,
 }
 
 impl<'a> Crowd<'a> {
@@ -38,15 +37,14 @@ impl<'a> Crowd<'a> {
         let array = RawArray::new(stage, views.len())?;
         // SAFETY: the array is new, and as long as the stage's views.
         unsafe { array.write_each((0..).zip(views.iter().copied())) };
-        let order = scattered(live.len()).take(live.len()).collect();
+        let order = Box::new(scattered(live.len()));
         Ok(Self { stage, views, live, array, order })
     }
 
     /// Replaces scattered slots, and then writes as scattered raw descriptors.
     fn sample(&mut self) -> Result<[f64; 2]> {
-        self.order.rotate_left(SLOTS);
         let Self { stage, views, live, array, order } = self;
-        let (heap, places) = (stage.heap(), &order[..SLOTS]);
+        let (heap, places) = (stage.heap(), order.by_ref().take(SLOTS).collect::<Vec<_>>());
         let old: Vec<_> = places.iter().map(|&place| live[place]).collect();
         let shown: Vec<_> = places.iter().map(|&place| views[place]).collect();
         let mut new = Vec::with_capacity(SLOTS);
@@ -67,7 +65,7 @@ impl<'a> Crowd<'a> {
     }
 
     fn check_and_release(mut self) -> Result {
-        let places = &self.order[..SLOTS];
+        let places: Vec<_> = self.order.by_ref().take(50 * SLOTS).collect();
         let handles: Vec<_> = places.iter().map(|&place| self.live[place]).collect();
         self.stage.check_handles(&handles, |n| color(places[n]))?;
         // SAFETY: every element was written.

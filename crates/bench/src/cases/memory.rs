@@ -3,12 +3,54 @@
 use bindless_examples::shaders::bench::{BatchPush, QuadPush};
 use bindless_heap::{Backend, DescriptorKind, HeapDesc, TableBinding, TableWrite, slot};
 use bindless_renderer::ash::vk;
-use bindless_renderer::{ImageDesc, Renderer, RendererDesc};
+use bindless_renderer::{Frame, ImageDesc, Renderer, RendererDesc};
 
 use super::Reading;
 use super::descriptors::{register_and_free, register_each};
 use crate::stage::{FORMAT, Stage, color, quad, reclaim};
 use crate::{Result, allocator};
+
+/// Holds each frame back until the next is submitted. The most frames are then always in flight, so
+/// the queues' steady sizes do not depend on the driver's timing.
+struct Gate<'a> {
+    renderer: &'a Renderer,
+    timeline: vk::Semaphore,
+    held: u64,
+}
+
+impl<'a> Gate<'a> {
+    fn new(renderer: &'a Renderer) -> Result<Self> {
+        let mut ty =
+            vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
+        let info = vk::SemaphoreCreateInfo::default().push_next(&mut ty);
+        // SAFETY: the renderer has enabled timeline semaphores.
+        let timeline = unsafe { renderer.device().create_semaphore(&info, None) }?;
+        Ok(Self { renderer, timeline, held: 1 })
+    }
+
+    fn open(&mut self) -> Result {
+        let info = vk::SemaphoreSignalInfo::default().semaphore(self.timeline).value(self.held);
+        self.held += 1;
+        // SAFETY: the value only rises.
+        Ok(unsafe { self.renderer.device().signal_semaphore(&info) }?)
+    }
+
+    fn submit(&mut self, mut frame: Frame<'_>) -> Result {
+        // SAFETY: the next call, or `drop`, signals this value.
+        unsafe { frame.wait_for(self.timeline, self.held + 1) };
+        frame.submit()?;
+        self.open()
+    }
+}
+
+impl Drop for Gate<'_> {
+    fn drop(&mut self) {
+        if self.open().is_ok() && self.renderer.finish().is_ok() {
+            // SAFETY: every frame that waited for it has completed.
+            unsafe { self.renderer.device().destroy_semaphore(self.timeline, None) };
+        }
+    }
+}
 
 pub(super) fn allocations(backend: Backend) -> Result<Vec<Reading>> {
     const CHURN: usize = 256;
@@ -26,6 +68,8 @@ pub(super) fn allocations(backend: Backend) -> Result<Vec<Reading>> {
     let table_layout = unsafe { heap.create_table_layout(&bindings) }?;
     let layout = heap.create_pipeline_layout(&[table_layout])?;
     let (mut handles, mut quads) = (Vec::new(), Vec::new());
+
+    let mut gate = Gate::new(&stage.renderer)?;
 
     let mut frame = || -> Result {
         let mut frame = stage.renderer.begin_frame()?;
@@ -58,14 +102,14 @@ pub(super) fn allocations(backend: Backend) -> Result<Vec<Reading>> {
             }
         }
         drop(pass);
-        frame.submit()?;
-        Ok(())
+        gate.submit(frame)
     };
     // The first frames grow the vectors, which also shows that the counter works.
     if allocator::count(|| (0..WARM_UP).try_for_each(|_| frame()))?.allocations == 0 {
         return Err("the allocator counted nothing".into());
     }
     let usage = allocator::count(|| (0..FRAMES).try_for_each(|_| frame()))?;
+    drop(gate);
     stage.check_picture(3 * CHURN, color)?;
     stage.release(&mut handles)?;
     let work = "in a frame with churn, tables, an upload and draws";

@@ -22,7 +22,7 @@ pub(crate) enum Target {
 
 /// One figure on one backend.
 pub(crate) struct Reading {
-    pub(crate) work: &'static str,
+    pub(crate) work: String,
     pub(crate) value: f64,
     /// The nanoseconds behind a ratio.
     pub(crate) times: Option<[f64; 2]>,
@@ -30,11 +30,11 @@ pub(crate) struct Reading {
 
 impl Reading {
     fn ratio(work: &'static str, above: f64, below: f64) -> Self {
-        Self { work, value: above / below, times: Some([above, below]) }
+        Self { work: work.into(), value: above / below, times: Some([above, below]) }
     }
 
     fn count(work: &'static str, value: f64) -> Self {
-        Self { work, value, times: None }
+        Self { work: work.into(), value, times: None }
     }
 }
 

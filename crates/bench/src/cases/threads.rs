@@ -8,14 +8,14 @@ use bindless_heap::Backend;
 use bindless_renderer::ash::vk;
 
 use super::Reading;
-use super::descriptors::{SLOTS, register_and_free};
+use super::descriptors::{MANY_SLOTS, register_and_free};
 use crate::Result;
 use crate::peers::raw::RawArray;
 use crate::stage::{Stage, color, reclaim};
 use crate::timing::{Clock, medians};
 
-const ROUNDS: usize = 201;
-const HALF: usize = 2 * SLOTS;
+const ROUNDS: usize = 101;
+const HALF: usize = MANY_SLOTS;
 
 /// Keeps the two threads on cores of their own, where the system allows it.
 #[cfg(target_os = "linux")]
@@ -56,7 +56,7 @@ fn share(threads: usize, work: &(dyn Fn(usize) -> Result + Sync)) -> Result<f64>
 }
 
 pub(super) fn speedup(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, 2 * HALF + SLOTS, 0)?;
+    let stage = Stage::new(backend, 2 * HALF + MANY_SLOTS, 0)?;
     let (heap, views) = (stage.heap(), stage.views(2 * HALF));
     let half = |half: usize| -> &[vk::ImageView] { &views[half * HALF..][..HALF] };
     let kept = [(); 2].map(|()| std::sync::Mutex::new(Vec::with_capacity(HALF)));

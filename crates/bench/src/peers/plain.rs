@@ -58,10 +58,16 @@ impl<'a> Plain<'a> {
             ),
             Storage::OrdinarySets => Default::default(),
         };
+        // After a second vkCmdBindDescriptorBuffersEXT, lavapipe 25.0 uses freed memory for each
+        // stage that the new layout leaves out.
+        let stages = match storage {
+            Storage::DescriptorBuffer => vk::ShaderStageFlags::ALL_GRAPHICS,
+            _ => vk::ShaderStageFlags::FRAGMENT,
+        };
         let bindings = [vk::DescriptorSetLayoutBinding::default()
             .descriptor_type(IMAGE)
             .descriptor_count(length)
-            .stage_flags(vk::ShaderStageFlags::FRAGMENT)];
+            .stage_flags(stages)];
         let binding_flags = [binding_flags];
         let mut chained =
             vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(&binding_flags);

@@ -1,5 +1,7 @@
 //! The free list that all threads share.
 
+use std::ops::Range;
+
 /// Free slots among 64 neighbours. Whole groups move between threads, which keeps their writes
 /// apart and makes the shared lock rare.
 #[derive(Clone, Copy, Default)]
@@ -9,6 +11,7 @@ pub(super) struct Group {
 }
 
 impl Group {
+    #[inline]
     pub(super) fn of(slot: u32) -> Self {
         Self { number: slot / 64, free: 1 << (slot % 64) }
     }
@@ -18,6 +21,16 @@ impl Group {
         let lowest = (self.free != 0).then(|| self.free.trailing_zeros())?;
         self.free &= self.free - 1;
         Some(self.number * 64 + lowest)
+    }
+
+    /// Takes the lowest free slot and its free neighbours, `most` in all, which is at least 1.
+    #[inline]
+    pub(super) fn pop_run(&mut self, most: usize) -> Option<Range<u32>> {
+        let lowest = (self.free != 0).then(|| self.free.trailing_zeros())?;
+        let length = most.min((self.free >> lowest).trailing_ones() as usize) as u32;
+        self.free &= !(u64::MAX >> (64 - length) << lowest);
+        let first = self.number * 64 + lowest;
+        Some(first..first + length)
     }
 }
 
@@ -68,6 +81,20 @@ impl Pool {
         if !std::mem::replace(&mut self.listed[group.number as usize], true) {
             self.list.push(group.number);
         }
+    }
+
+    /// Neighbours that follow each other go back as one group.
+    #[inline]
+    pub(super) fn give_slots(&mut self, slots: impl Iterator<Item = u32>) {
+        let mut gathered = Group::default();
+        for next in slots.map(Group::of) {
+            if next.number == gathered.number {
+                gathered.free |= next.free;
+            } else {
+                self.give(std::mem::replace(&mut gathered, next));
+            }
+        }
+        self.give(gathered);
     }
 
     /// Takes the lowest `count` consecutive slots.

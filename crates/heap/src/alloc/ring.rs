@@ -8,10 +8,13 @@ use super::sync::{AtomicU64, Ordering};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mark(u64);
 
+/// The difference between marks that are a whole ring apart.
+const LAP: u64 = 1 << 32;
+
 impl Mark {
-    #[inline]
-    fn new(lap: u32, offset: u32) -> Self {
-        Self(u64::from(lap) << 32 | u64::from(offset))
+    #[cold]
+    fn next_lap(self) -> Self {
+        Self(u64::from(self.lap().wrapping_add(1)) * LAP)
     }
 
     #[inline]
@@ -56,10 +59,10 @@ impl Ring {
             let tail = Mark(self.tail.load(Ordering::Acquire));
             let head = Mark(self.head.load(Ordering::Acquire));
             let fits = count <= self.capacity - head.offset();
-            let start = if fits { head } else { Mark::new(head.lap().wrapping_add(1), 0) };
+            let start = if fits { head } else { head.next_lap() };
             let end = Mark(start.0 + u64::from(count));
             // An empty ring has nothing to overrun, whatever the wrap skips.
-            if head != tail && self.distance(tail, end) > self.capacity.into() {
+            if end.0.wrapping_sub(tail.0) > LAP && head != tail {
                 // An old tail beside a new head overstates what is in flight. Acquiring the head
                 // makes this load see the tail that its writer saw.
                 if self.tail.load(Ordering::Acquire) != tail.0 {

@@ -5,6 +5,7 @@
 //! then pool.
 
 use std::collections::VecDeque;
+use std::ops::DerefMut;
 
 use super::pool::{Group, Pool};
 use super::sync::{AtomicU64, Mutex, Ordering, SHARDS, own_shard};
@@ -58,6 +59,8 @@ pub(crate) struct Slots {
     shards: Box<[OwnCacheLine<Shard>; SHARDS]>,
     pool: Box<OwnCacheLine<Pool>>,
     peak: AtomicU64,
+    /// A bit for each shard with pending slots, changed under that shard's lock.
+    waiting: AtomicU64,
 }
 
 impl Slots {
@@ -69,6 +72,7 @@ impl Slots {
             shards: Box::new(std::array::from_fn(|_| OwnCacheLine(Mutex::new(Shard::default())))),
             pool: Box::new(OwnCacheLine(Mutex::new(Pool::new(capacity)))),
             peak: AtomicU64::new(0),
+            waiting: AtomicU64::new(0),
         }
     }
 
@@ -80,7 +84,8 @@ impl Slots {
     #[inline]
     pub(crate) fn allocate(&self, view: u8) -> Option<(u32, u64)> {
         let cached = self.shards[own_shard()].0.lock().cached.pop();
-        Some(self.occupy(cached.or_else(|| self.refill())?, view))
+        let slot = cached.or_else(|| self.refill())?;
+        Some((self.first + slot, occupy(&self.states[slot as usize], view)))
     }
 
     #[cold]
@@ -92,57 +97,58 @@ impl Slots {
         let slot = shard.cached.pop();
         drop(shard);
         slot.or_else(|| {
-            self.with_every_free_slot(|pool| {
-                let mut group = pool.take_group()?;
-                let slot = group.pop();
-                pool.give(group);
-                slot
-            })
+            let mut pool = self.pool_with(usize::MAX);
+            let mut group = pool.take_group()?;
+            let slot = group.pop();
+            pool.give(group);
+            slot
         })
     }
 
-    /// Holds every lock, so that "full" is never said while another thread caches a free slot.
-    fn with_every_free_slot<R>(&self, take: impl FnOnce(&mut Pool) -> R) -> R {
+    /// Locks the pool. If it has fewer than `wanted` slots, it first gets every cached one, under
+    /// all locks, so that "full" is never said while another thread caches a free slot.
+    fn pool_with(&self, wanted: usize) -> impl DerefMut<Target = Pool> {
+        if let Some(pool) = Some(self.pool.0.lock()).filter(|it| it.free() as usize >= wanted) {
+            return pool;
+        }
         let mut shards = self.shards.each_ref().map(|shard| shard.0.lock());
         let mut pool = self.pool.0.lock();
         for shard in &mut shards {
             pool.give(std::mem::take(&mut shard.cached));
         }
-        take(&mut pool)
+        pool
     }
 
     /// Passes `count` new slots to `each`, or none if there are too few.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allocate_many(
         &self,
         count: usize,
         view: u8,
         mut each: impl FnMut(u32, u64),
     ) -> bool {
-        let mut take = |pool: &mut Pool| {
-            if (pool.free() as usize) < count {
-                return false;
-            }
-            let mut left = count;
+        let mut pool = self.pool_with(count);
+        if (pool.free() as usize) < count {
+            return false;
+        }
+        let (first, states, mut left) = (self.first, &*self.states, count);
+        while left > 0 {
+            let Some(mut group) = pool.take_group() else { break };
             while left > 0 {
-                let Some(mut group) = pool.take_group() else { break };
-                while left > 0 {
-                    let Some(slot) = group.pop() else { break };
-                    let (index, generation) = self.occupy(slot, view);
-                    each(index, generation);
-                    left -= 1;
+                let Some(run) = group.pop_run(left) else { break };
+                left -= run.len();
+                for (n, state) in states[run.start as usize..run.end as usize].iter().enumerate() {
+                    each(first + run.start + n as u32, occupy(state, view));
                 }
-                pool.give(group);
             }
-            true
-        };
-        let taken = take(&mut self.pool.0.lock());
-        taken || self.with_every_free_slot(take)
+            pool.give(group);
+        }
+        true
     }
 
     /// Consecutive slots, with one generation so that a shader can add to the first handle.
     pub(crate) fn allocate_run(&self, count: u32, view: u8) -> Option<(u32, u64)> {
-        let start = self.with_every_free_slot(|pool| pool.take_run(count))?;
+        let start = self.pool_with(usize::MAX).take_run(count)?;
         let states = &self.states[start as usize..][..count as usize];
         let newest = states.iter().map(|state| state.load(Ordering::Relaxed)).max()?;
         let generation = (newest >> GENERATION_SHIFT) + 1;
@@ -150,15 +156,6 @@ impl Slots {
             state.store(live_state(generation, view), Ordering::Release);
         }
         Some((self.first + start, generation))
-    }
-
-    #[inline]
-    fn occupy(&self, slot: u32, view: u8) -> (u32, u64) {
-        let state = &self.states[slot as usize];
-        // The slot came through a lock, and nobody else changes one that is not live.
-        let generation = (state.load(Ordering::Relaxed) >> GENERATION_SHIFT) + 1;
-        state.store(live_state(generation, view), Ordering::Release);
-        (self.first + slot, generation)
     }
 
     #[inline]
@@ -202,27 +199,36 @@ impl Slots {
     /// Queues a retired slot until `frame` completes.
     #[inline]
     pub(crate) fn defer(&self, index: u32, frame: u64) {
-        let mut shard = self.shards[own_shard()].0.lock();
+        let number = own_shard();
+        let mut shard = self.shards[number].0.lock();
+        if shard.pending.is_empty() {
+            self.waiting.fetch_or(1 << number, Ordering::Relaxed);
+        }
         shard.pending.push_back(frame << FRAME_SHIFT | u64::from(index));
     }
 
     /// Frees the slots of frames up to `completed`, once `scrub` has seen them.
     pub(crate) fn reclaim(&self, completed: u64, mut scrub: impl FnMut(&[u32])) {
-        // Use only falls here, so counting first gives the exact peak.
-        if self.states.is_empty() || self.counts().pending == 0 {
+        let waiting = self.waiting.load(Ordering::Relaxed);
+        if waiting == 0 {
             return;
         }
+        // Use only falls here, so counting first gives the exact peak.
+        self.counts();
         let mut chunk = [0; RECLAIM_CHUNK];
-        for shard in self.shards.iter() {
-            loop {
-                let count = take_due(&mut shard.0.lock().pending, completed, &mut chunk);
-                if count == 0 {
-                    break;
+        for number in (0..SHARDS).filter(|number| waiting >> number & 1 != 0) {
+            let mut count = RECLAIM_CHUNK;
+            while count == RECLAIM_CHUNK {
+                let mut shard = self.shards[number].0.lock();
+                count = take_due(&mut shard.pending, completed, &mut chunk);
+                if shard.pending.is_empty() {
+                    self.waiting.fetch_and(!(1 << number), Ordering::Relaxed);
                 }
-                scrub(&chunk[..count]);
-                let mut pool = self.pool.0.lock();
-                for &index in &chunk[..count] {
-                    pool.give(Group::of(index - self.first));
+                drop(shard);
+                if count > 0 {
+                    scrub(&chunk[..count]);
+                    let slots = chunk[..count].iter().map(|index| index - self.first);
+                    self.pool.0.lock().give_slots(slots);
                 }
             }
         }
@@ -258,6 +264,15 @@ impl Slots {
         let fixed = size_of_val(&*self.states) + size_of_val(&*self.shards);
         fixed + queued * size_of::<u64>() + self.pool.0.lock().host_bytes()
     }
+}
+
+/// Makes a free slot live, and returns its new generation.
+#[inline]
+fn occupy(state: &AtomicU64, view: u8) -> u64 {
+    // The slot came through a lock, and nobody else changes one that is not live.
+    let generation = (state.load(Ordering::Relaxed) >> GENERATION_SHIFT) + 1;
+    state.store(live_state(generation, view), Ordering::Release);
+    generation
 }
 
 #[inline]

@@ -12,7 +12,7 @@ use crate::kind::{DescriptorKind, PerKind};
 use crate::memory::{Mapped, MemoryUse, buffer_address};
 use crate::objects::Objects;
 use crate::plan::ArrayLayout;
-use crate::resource::Descriptor;
+use crate::resource::{Describe, Descriptor};
 
 /// The specification allows 256 bytes for a descriptor, so twice that for a split pair.
 const MAX_DESCRIPTOR_BYTES: usize = 512;
@@ -102,9 +102,17 @@ impl DescriptorBuffer {
             };
             match descriptor {
                 Descriptor::Image(info) if info.image_view.is_null() => {
-                    get(vk::DescriptorDataEXT { p_sampler: &info.sampler });
+                    get(vk::DescriptorDataEXT { p_sampler: &{ info.sampler } });
                 }
-                Descriptor::Image(info) => get(vk::DescriptorDataEXT { p_sampled_image: &info }),
+                // By field: one wide copy would wait for the narrow stores before it.
+                Descriptor::Image(vk::DescriptorImageInfo {
+                    sampler,
+                    image_view,
+                    image_layout,
+                }) => {
+                    let info = vk::DescriptorImageInfo { sampler, image_view, image_layout };
+                    get(vk::DescriptorDataEXT { p_sampled_image: &info });
+                }
                 Descriptor::Buffer(info) => get_buffer(info, vk::Format::UNDEFINED),
                 Descriptor::Texel(_, info, format) => get_buffer(info, format),
                 Descriptor::Acceleration(structure) => {
@@ -143,7 +151,6 @@ impl DescriptorBuffer {
     ///
     /// # Safety
     /// No other thread and no pending work uses the element; otherwise as for [`Self::encoded`].
-    #[inline(always)]
     pub(crate) unsafe fn put(
         &self,
         objects: &Objects,
@@ -175,10 +182,10 @@ impl DescriptorBuffer {
         write: impl Fn(usize, &ArrayLayout, u32, T),
     ) -> Result<()> {
         let base = self.bytes.buffer.table_bytes as usize;
-        let array = self.bytes.arrays[binding as usize];
+        let array = &self.bytes.arrays[binding as usize];
         let (mut first, mut last) = (u32::MAX, 0);
         for (index, item) in slots {
-            write(base, &array, index, item);
+            write(base, array, index, item);
             (first, last) = (first.min(index), last.max(index));
         }
         if first > last || self.mapped.is_coherent() {
@@ -195,11 +202,51 @@ impl DescriptorBuffer {
         &self,
         objects: &Objects,
         binding: u32,
-        slots: impl Iterator<Item = (u32, Descriptor)>,
+        slots: impl Iterator<Item = (u32, impl Describe)>,
+    ) -> Result<()> {
+        let array = &self.bytes.arrays[binding as usize];
+        if !self.is_plain(array) {
+            // SAFETY: passed on to the caller.
+            return unsafe { self.write_in_parts(objects, binding, slots) };
+        }
+        // A copy, which the compiler need not read again after each call into the driver.
+        let (element, array) = (self.elements(array), &{ *array });
+        for (index, resource) in slots {
+            // SAFETY: passed on to the caller; `elements` checks the room.
+            unsafe { self.encode(objects, array, resource.describe(), element(index)) };
+        }
+        Ok(())
+    }
+
+    /// Whether an element is one run of bytes that needs no flush.
+    #[inline(always)]
+    fn is_plain(&self, array: &ArrayLayout) -> bool {
+        array.sampler_stride == 0 && array.size == array.stride && self.mapped.is_coherent()
+    }
+
+    /// Finds the elements of one of the heap's plain arrays.
+    #[inline(always)]
+    fn elements(&self, array: &ArrayLayout) -> impl Fn(u32) -> *mut u8 {
+        let ArrayLayout { offset, count, stride, .. } = *array;
+        let first = self.mapped.at(self.bytes.buffer.table_bytes as usize + offset, count * stride);
+        move |index| {
+            assert!((index as usize) < count, "write outside the heap's own array");
+            first.wrapping_add(index as usize * stride)
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::write`].
+    #[inline(always)]
+    unsafe fn write_in_parts(
+        &self,
+        objects: &Objects,
+        binding: u32,
+        slots: impl Iterator<Item = (u32, impl Describe)>,
     ) -> Result<()> {
         // SAFETY: passed on to the caller.
-        self.write_each(objects, binding, slots, |base, array, index, descriptor| unsafe {
-            self.put(objects, base, array, index, descriptor);
+        self.write_each(objects, binding, slots, |base, array, index, resource| unsafe {
+            self.put(objects, base, array, index, resource.describe());
         })
     }
 
@@ -212,7 +259,17 @@ impl DescriptorBuffer {
         kind: DescriptorKind,
         slots: impl Iterator<Item = (u32, u8)>,
     ) -> Result<()> {
-        let placeholders = &self.placeholders[kind][..];
+        let (placeholders, array) =
+            (&self.placeholders[kind][..], &self.bytes.arrays[kind as usize]);
+        if self.is_plain(array) {
+            let element = self.elements(array);
+            for (index, view) in slots {
+                let bytes = &placeholders[usize::from(view)][..array.stride];
+                // SAFETY: the caller owns the slot, and `elements` checks the room.
+                unsafe { element(index).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+            }
+            return Ok(());
+        }
         self.write_each(objects, kind.binding(), slots, |base, array, index, view| {
             // SAFETY: the caller owns the slot.
             let write = |at, part: &[u8]| unsafe { self.mapped.write(base + at, part) };

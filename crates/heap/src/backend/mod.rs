@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::interface::DATA_BINDING;
 use crate::kind::{DescriptorKind, PerKind};
 use crate::objects::Objects;
-use crate::resource::Descriptor;
+use crate::resource::{Describe, Descriptor};
 
 /// Writes gathered into one call on the set backend.
 pub(crate) const BATCH: usize = 128;
@@ -90,7 +90,7 @@ impl Descriptors {
         &self,
         objects: &Objects,
         kind: DescriptorKind,
-        slots: impl Iterator<Item = (u32, Descriptor)>,
+        slots: impl Iterator<Item = (u32, impl Describe)>,
     ) -> Result<()> {
         let (binding, ty) = (kind.binding(), kind.descriptor_type());
         // SAFETY: passed on to the caller.

@@ -7,7 +7,7 @@ use ash::vk;
 use super::SetLayout;
 use crate::error::{Result, failed};
 use crate::objects::Objects;
-use crate::resource::Descriptor;
+use crate::resource::{Describe, Descriptor};
 
 /// Creates a pool for `sets` sets with these bindings.
 pub(crate) fn create_pool(
@@ -60,7 +60,7 @@ pub(super) unsafe fn write<const N: usize>(
     set: vk::DescriptorSet,
     binding: u32,
     ty: vk::DescriptorType,
-    slots: impl Iterator<Item = (u32, Descriptor)>,
+    slots: impl Iterator<Item = (u32, impl Describe)>,
 ) {
     let target = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding);
     // SAFETY: passed on to the caller.
@@ -75,7 +75,7 @@ pub(super) unsafe fn write<const N: usize>(
 #[inline(always)]
 pub(crate) fn with_writes<const N: usize>(
     target: vk::WriteDescriptorSet<'static>,
-    elements: impl Iterator<Item = (u32, Descriptor)>,
+    elements: impl Iterator<Item = (u32, impl Describe)>,
     mut submit: impl FnMut(&[vk::WriteDescriptorSet<'_>]),
 ) {
     let mut images = [const { MaybeUninit::<vk::DescriptorImageInfo>::uninit() }; N];
@@ -88,7 +88,7 @@ pub(crate) fn with_writes<const N: usize>(
 
     for (element, descriptor) in elements {
         let mut one = target.dst_array_element(element).descriptor_count(1);
-        match descriptor {
+        match descriptor.describe() {
             // SAFETY: the count is below N here.
             Descriptor::Image(image) => unsafe {
                 images.add(info_count).write(image);

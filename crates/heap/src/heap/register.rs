@@ -1,5 +1,7 @@
 //! Giving resources slots, and taking them back.
 
+use std::iter::once;
+
 use super::Heap;
 use crate::alloc::{NotLive, Occupant};
 use crate::backend::BATCH;
@@ -23,7 +25,7 @@ impl Heap {
     /// # Safety
     /// The resource is alive on the heap's device, has the usage that the kind needs, and is of
     /// the view type `T`. It stays alive until the frame in which it is freed has completed.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn register<T: SlotType>(
         &self,
         resource: impl Into<T::Resource>,
@@ -33,10 +35,10 @@ impl Heap {
         let Some((index, generation)) = array.slots.allocate(T::VIEW) else {
             return Err(self.full(T::KIND, 1));
         };
-        let handle = Handle::new(self.id, index, generation);
+        let handle = move || Handle::new(self.id, index, generation);
         // SAFETY: the slot is new, and the caller vouches for the resource.
-        unsafe { self.fill::<T, 1>([handle].into_iter(), [resource].into_iter()) }?;
-        Ok(handle)
+        unsafe { self.fill::<T, 1>((0..1).map(move |_| handle()), once(resource)) }?;
+        Ok(handle())
     }
 
     /// As [`register`](Self::register), with a name for fault reports, listings and debuggers.
@@ -79,10 +81,17 @@ impl Heap {
         let (before, count) = (handles.len(), resources.len());
         let resources = self.validated::<T>(resources)?;
         handles.reserve(count);
-        let keep = |index, generation| handles.push(Handle::new(self.id, index, generation));
+        // Not `push`, which would store the length for each.
+        let (id, room, mut filled) = (self.id, handles.spare_capacity_mut(), 0);
+        let keep = |index, generation| {
+            room[filled].write(Handle::new(id, index, generation));
+            filled += 1;
+        };
         if !self.arrays[T::KIND].slots.allocate_many(count, T::VIEW, keep) {
             return Err(self.full(T::KIND, count));
         }
+        // SAFETY: that many were written just now.
+        unsafe { handles.set_len(before + filled) };
         // SAFETY: the slots are new, and the caller vouches for the resources.
         unsafe { self.fill::<T, BATCH>(handles[before..].iter().copied(), resources) }
             .inspect_err(|_| handles.truncate(before))
@@ -117,8 +126,9 @@ impl Heap {
         resources: &[impl Into<T::Resource> + Copy],
     ) -> Result<impl Iterator<Item = T::Resource>> {
         let (rule, each) = (self.arrays[T::KIND].rule, || resources.iter().map(|it| (*it).into()));
-        for resource in each() {
-            resource.validate(rule)?;
+        // Without an early exit, the usual case is vectorised.
+        if each().fold(false, |bad, resource| bad | resource.validate(rule).is_err()) {
+            each().try_for_each(|resource| resource.validate(rule))?;
         }
         Ok(each())
     }
@@ -133,7 +143,7 @@ impl Heap {
         handles: impl Iterator<Item = Handle<T>> + Clone,
         resources: impl Iterator<Item = T::Resource>,
     ) -> Result<()> {
-        let slots = handles.clone().map(Handle::index).zip(resources.map(Describe::describe));
+        let slots = handles.clone().map(Handle::index).zip(resources);
         // SAFETY: nobody has the handles yet, and the caller vouches for the resources.
         if let Err(error) = unsafe { self.write_slots::<N>(T::KIND, slots) } {
             // SAFETY: as above.
@@ -153,10 +163,11 @@ impl Heap {
     pub(super) unsafe fn write_slots<const N: usize>(
         &self,
         kind: DescriptorKind,
-        slots: impl Iterator<Item = (u32, Descriptor)>,
+        slots: impl Iterator<Item = (u32, impl Describe)>,
     ) -> Result<()> {
-        let slots =
-            slots.inspect(move |&(index, holds)| self.data.set_size(kind, index, Some(holds)));
+        let slots = slots.inspect(move |&(index, holds)| {
+            self.data.set_size(kind, index, Some(holds.describe()))
+        });
         // SAFETY: passed on to the caller.
         unsafe { self.descriptors.write::<N>(&self.objects, kind, slots) }
     }

@@ -11,7 +11,6 @@ use crate::error::{Error, Result};
 use crate::handle::shader_bits;
 use crate::memory::{Mapped, MemoryUse};
 use crate::objects::Objects;
-use crate::resource::Describe;
 use crate::slot::SlotType;
 use crate::{BufferRange, DescriptorKind, ShaderHandle};
 
@@ -41,8 +40,37 @@ impl Heap {
     ///
     /// # Safety
     /// As for [`register`](Self::register); the resources live until the current frame completes.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn transient<T: SlotType>(
+        &self,
+        resources: &[impl Into<T::Resource> + Copy],
+    ) -> Result<ShaderHandle<T>> {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            match resources {
+                [one] => self.take_transient::<T, 1>(&[*one]),
+                many => self.take_many_transient(many),
+            }
+        }
+    }
+
+    /// Apart, so that a single take does not pay for a batch's stack.
+    ///
+    /// # Safety
+    /// As for [`Self::transient`].
+    #[inline(never)]
+    unsafe fn take_many_transient<T: SlotType>(
+        &self,
+        resources: &[impl Into<T::Resource> + Copy],
+    ) -> Result<ShaderHandle<T>> {
+        // SAFETY: passed on to the caller.
+        unsafe { self.take_transient::<T, BATCH>(resources) }
+    }
+
+    /// # Safety
+    /// As for [`Self::transient`].
+    #[inline(always)]
+    unsafe fn take_transient<T: SlotType, const N: usize>(
         &self,
         resources: &[impl Into<T::Resource> + Copy],
     ) -> Result<ShaderHandle<T>> {
@@ -50,19 +78,14 @@ impl Heap {
         if count == 0 {
             return Err(Error::EmptyRange);
         }
-        let descriptors = self.validated::<T>(resources)?.map(Describe::describe);
+        let descriptors = self.validated::<T>(resources)?;
         let Some(start) = array.ring.take(count) else {
             return Err(self.transient_full(T::KIND, count));
         };
         let index = array.ring_start + start.offset();
-        let slots = (index..).zip(descriptors);
+        let slots = descriptors.enumerate().map(move |(n, it)| (index + n as u32, it));
         // SAFETY: the ring gave us these slots, and the caller vouches for the resources.
-        unsafe {
-            match count {
-                1 => self.write_slots::<1>(T::KIND, slots),
-                _ => self.write_slots::<BATCH>(T::KIND, slots),
-            }?;
-        }
+        unsafe { self.write_slots::<N>(T::KIND, slots) }?;
         let first = shader_bits(index, u64::from(start.lap()) + 1);
         if self.checker.is_some() {
             for bits in (0..count as u32).map(|n| first + n) {

@@ -1,0 +1,38 @@
+//! Each benchmark gets a new process. The driver allocates for every command that is recorded, so
+//! the holes that one benchmark leaves in the C heap would slow the next.
+
+use std::process::{Command, Stdio};
+
+use bindless_heap::Backend;
+
+use crate::Result;
+use crate::cases::{Case, Reading};
+
+/// Followed by a backend and a key.
+pub(crate) const OPTION: &str = "--child";
+
+/// Prints a line for each reading: its work, its value and any times, between tabs.
+pub(crate) fn serve(case: &Case, backend: &str) -> Result {
+    let backend = [Backend::Buffer, Backend::Set].into_iter().find(|it| it.to_string() == backend);
+    for Reading { work, value, times } in (case.run)(backend.ok_or("use buffer or set")?)? {
+        let times: String = times.iter().flatten().map(|time| format!("\t{time}")).collect();
+        println!("{work}\t{value}{times}");
+    }
+    Ok(())
+}
+
+pub(crate) fn measure(case: &Case, backend: Backend) -> Result<Vec<Reading>> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.args([OPTION, &backend.to_string(), case.key]).stderr(Stdio::inherit());
+    let output = command.output()?;
+    if !output.status.success() {
+        return Err(format!("it failed ({})", output.status).into());
+    }
+    // Whatever a driver prints has no tabs.
+    let lines = str::from_utf8(&output.stdout)?.lines().filter_map(|line| line.split_once('\t'));
+    let reading = |(work, numbers): (&str, &str)| -> Result<_> {
+        let numbers = numbers.split('\t').map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+        Ok(Reading { work: work.into(), value: numbers[0], times: numbers[1..].try_into().ok() })
+    };
+    lines.map(reading).collect()
+}
