@@ -9,8 +9,8 @@ const BARS_START: f64 = 210.0;
 /// The length of a bar that meets its target exactly.
 const TARGET_LENGTH: f64 = 200.0;
 /// Longer bars are cut short, and end in a point.
-const LONGEST: f64 = 2.0;
-const RESULT_COLUMN: f64 = 675.0;
+const LONGEST: f64 = 1.85;
+const RESULT_COLUMN: f64 = 660.0;
 
 fn text(x: f64, y: f64, style: &str, content: &str) -> String {
     let content = content.replace('&', "&amp;").replace('<', "&lt;");

@@ -10,6 +10,10 @@ use std::process::Command;
 /// A workspace of its own, so that other builds do not include wgpu.
 const FOLDER: &str = "crates/bench";
 pub(crate) const PACKAGE: &str = "bindless-bench";
+/// lavapipe allocates for each command. By default glibc returns that memory after each sample, and
+/// its fast bins scatter the blocks, so that the same recording takes from one to five times as long.
+const STEADY_MALLOC: &str = "glibc.malloc.trim_threshold=0x40000000:\
+    glibc.malloc.mmap_threshold=0x2000000:glibc.malloc.mxfast=0";
 
 pub(crate) fn cargo_on_bench(environment: &Environment, subcommand: &str) -> Command {
     cargo::command_in(&cargo::workspace_root().join(FOLDER), environment, subcommand)
@@ -23,10 +27,7 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     Driver::Lavapipe.provide(&mut environment)?;
     // A layer that the user's environment turns on would be measured too.
     environment.set("VK_LOADER_LAYERS_DISABLE", "~all~");
-    // glibc would give recorded commands' memory back after each sample, and the samples would
-    // then measure page faults.
-    environment.set("MALLOC_TRIM_THRESHOLD_", (1u32 << 30).to_string());
-    environment.set("MALLOC_MMAP_THRESHOLD_", (32u32 << 20).to_string());
+    environment.set("GLIBC_TUNABLES", STEADY_MALLOC);
     let mut command = environment.command(cargo::binary(&built, PACKAGE)?);
     command.env_remove("VK_INSTANCE_LAYERS").env_remove("VK_LOADER_LAYERS_ENABLE");
     process::hand_over(command.args(args))

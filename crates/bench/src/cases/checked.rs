@@ -52,7 +52,7 @@ impl Demo {
 pub(super) fn demo(backend: Backend) -> Result<Vec<Reading>> {
     let (mut checked, mut unchecked) = (Demo::new(backend, true)?, Demo::new(backend, false)?);
     let mut reading = |work, clock| {
-        let times = medians(15, [&mut || checked.sample(clock), &mut || unchecked.sample(clock)]);
+        let times = medians(25, [&mut || checked.sample(clock), &mut || unchecked.sample(clock)]);
         times.map(|[checked, unchecked]| Reading::ratio(work, checked, unchecked))
     };
     let readings = vec![
