@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 
 use crate::device::Context;
 use crate::error::{Error, Result, failed};
+use crate::frame::Priming;
 use crate::image::Image;
 use crate::memory::{Core, Object};
 use crate::staging::Staging;
@@ -29,6 +30,7 @@ pub(crate) struct Gpu {
     pub(crate) transfer: Option<Mutex<vk::Queue>>,
     /// New images that the next frame clears before anything else.
     pub(crate) to_clear: Mutex<Vec<Image>>,
+    pub(crate) priming: Priming,
     garbage: Mutex<VecDeque<Garbage>>,
     /// Last, since the others need its device.
     pub(crate) core: Core,
@@ -59,7 +61,8 @@ impl Gpu {
         };
         let transfer = handles.transfer.map(|it| Mutex::new(it.1));
         let (to_clear, garbage) = Default::default();
-        Ok(Self { heap, staging, timeline, graphics, transfer, to_clear, garbage, core })
+        let priming = Priming::new(&heap);
+        Ok(Self { heap, staging, timeline, graphics, transfer, to_clear, priming, garbage, core })
     }
 
     #[inline]

@@ -111,6 +111,7 @@ impl Texture {
         let block = block_of(desc.format).ok_or_else(|| invalid(name, "use a colour format"))?;
         let texture = Self::new(gpu, name, &desc, &info, data.swizzle())?;
         crate::upload::upload_texture(gpu, &texture.image, data, block)?;
+        gpu.priming.note_upload(block, desc.shape);
         Ok(texture)
     }
 

@@ -21,6 +21,7 @@ impl Frame<'_> {
         &'a mut self,
         pipeline: &'a ComputePipeline<P>,
     ) -> Result<ComputePass<'a, P>> {
+        self.prime_textures()?;
         let (gpu, shared) = (&self.renderer.gpu, &pipeline.shared);
         gpu.check_owns(&shared.gpu, &shared.name)?;
         // SAFETY: no render pass is open, and a retired pipeline outlasts the frame.

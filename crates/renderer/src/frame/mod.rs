@@ -4,6 +4,7 @@ mod arena;
 mod compute;
 mod draws;
 mod pass;
+mod priming;
 
 use std::sync::Arc;
 
@@ -16,6 +17,7 @@ pub use compute::ComputePass;
 pub use draws::{DrawIndexedIndirect, Draws};
 pub(crate) use pass::{Attachment, Formats};
 pub use pass::{PassDesc, RenderPass};
+pub(crate) use priming::Priming;
 
 use crate::buffer::storage_bytes;
 use crate::error::{Error, Result};
