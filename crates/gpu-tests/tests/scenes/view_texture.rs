@@ -69,6 +69,7 @@ fn layers_faces_and_slices_are_shown_as_stored() {
     }
 }
 
+/// The copy is a dispatch with no draw before it, which SwiftShader needs help with for blocks.
 #[test]
 fn integers_floats_and_blocks_become_bytes() {
     let floats = [0.2, 7.0, -1.0, 0.6, f32::NAN, f32::INFINITY, 0.0, 1.0];

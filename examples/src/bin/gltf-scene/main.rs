@@ -14,6 +14,7 @@ mod viewer;
 use std::process::ExitCode;
 
 use bindless_examples::{Example, Options, Result, TARGET_FORMAT, View, renderer_desc};
+use bindless_heap::{DescriptorKind, HeapDesc};
 use bindless_renderer::{ImageDesc, PassDesc, Renderer};
 use camera::Orbit;
 use glam::{UVec2, Vec2, Vec3};
@@ -31,6 +32,8 @@ In the window, drag to orbit and scroll to zoom.
 
 /// In the order of the shader's `channel`.
 const CHANNELS: [&str; 6] = ["lit", "base", "normal", "metal-roughness", "emissive", "occlusion"];
+/// All that glTF can describe: 2 x 6 filters, and 3 x 3 ways to wrap.
+const SAMPLERS: u32 = 108;
 /// A larger picture is not supersampled.
 const MAX_SUPERSAMPLED_SIDE: u32 = 2048;
 
@@ -53,13 +56,25 @@ fn main() -> ExitCode {
             None if scene.is_some() => return Err("--scene needs a file".into()),
             None => showcase::generate()?,
         };
+        let desc = renderer_desc(&options).heap(fitted_heap(&options, model.images.len()));
         let create = |renderer: &Renderer| Viewer::new(renderer, model, settings);
-        let desc = renderer_desc(&options);
         if !options.headless {
             return bindless_examples::run(&options, &desc, create);
         }
         bindless_examples::with_renderer(&desc, |it| draw_to_file(it, create(it)?, &options))
     })
+}
+
+/// A heap no larger than the model needs. SwiftShader visits every image slot for each object.
+fn fitted_heap(options: &Options, images: usize) -> HeapDesc {
+    use DescriptorKind::{SampledImage, Sampler, StorageBuffer, StorageImage};
+    // The spare slots are for targets and captions, some of which wait for their frames.
+    let (images, spare) = (images as u32, 64);
+    [(SampledImage, images), (Sampler, SAMPLERS), (StorageImage, 0), (StorageBuffer, 0)]
+        .into_iter()
+        .fold(options.heap(), |heap, (kind, slots)| {
+            heap.capacity(kind, slots + spare).transient_capacity(kind, 0)
+        })
 }
 
 /// Draws the frames, smooths the edges of the one that is saved, and reports what culling left.
