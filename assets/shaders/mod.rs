@@ -1042,6 +1042,31 @@ mod generated_shaders {
             }
         }
 
+        /// The shaders in `tests/inferred`.
+        pub mod inferred {
+            /// The SPIR-V of `headerless.comp.hlsl`.
+            pub const HEADERLESS_COMP_HLSL: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/inferred/headerless.comp.hlsl.spv", include_bytes!("tests/inferred/headerless.comp.hlsl.spv"));
+
+            /// `Lanes`, as `headerless.comp.hlsl` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Lanes {
+                /// `@data`, at byte 0. Its elements follow the struct, without a gap.
+                pub data: [u32; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Lanes>() == 0);
+                assert!(::core::mem::offset_of!(Lanes, data) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Lanes {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Lanes {}
+            impl ::core::default::Default for Lanes {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
+
         /// The shaders in `tests/renderer`.
         pub mod renderer {
             /// The SPIR-V of `one.comp`.

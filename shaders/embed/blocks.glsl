@@ -1,4 +1,4 @@
-// An island of blocks, seen from above a corner, in one instanced draw.
+// An island of blocks, seen from above a corner, in one draw of 18 vertices each.
 #include <bindless.glsl>
 
 struct Block {

@@ -6,8 +6,8 @@ layout(location = 1) out float light;
 layout(location = 2) flat out uint image;
 
 void main() {
-    Block block = bindlessLoad(Blocks, blocks, gl_InstanceIndex);
-    int face = gl_VertexIndex / 6, corner = gl_VertexIndex % 6;
+    Block block = bindlessLoad(Blocks, blocks, gl_VertexIndex / 18);
+    int face = gl_VertexIndex / 6 % 3, corner = gl_VertexIndex % 6;
     uv = vec2(0x32 >> corner & 1, 0x2c >> corner & 1);
     vec3 at = block.position + (face == 0 ? vec3(uv, 1) : face == 1 ? vec3(1, uv) : vec3(uv.x, 1, uv.y));
     light = face == 0 ? 1.0 : (face == 1 ? 0.55 : 0.3) * (0.7 + 0.3 * uv.y);

@@ -97,8 +97,9 @@ impl Renderer {
     }
 
     pub(crate) fn on_instance(instance: Instance, desc: &RendererDesc) -> Result<Self> {
+        let desc = desc.clone().heap(desc.validation.adapt(&desc.heap));
         // SAFETY: `create_device` enables all that `from_device` lists.
-        unsafe { Self::on_context(create_device(instance, &desc.heap)?, desc) }
+        unsafe { Self::on_context(create_device(instance, &desc.heap)?, &desc) }
     }
 
     /// Creates a renderer on an engine's device.

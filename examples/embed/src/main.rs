@@ -84,13 +84,7 @@ fn render(instance: Instance, options: &args::Options) -> Result<Vec<u8>> {
             heap.frame_completed(completed)?;
             heap.bind(cmd, &[PipelineBindPoint::GRAPHICS]);
             let water = heap.register::<slot::Texture2D>(wave)?;
-            let push = BlocksPush {
-                scale,
-                blocks: blocks.into(),
-                water: water.into(),
-                filtering,
-                ..Default::default()
-            };
+            let push = BlocksPush { scale, blocks: blocks.into(), water: water.into(), filtering };
             heap.push(cmd, &push);
             frames.draw(cmd, pipeline, count);
             heap.free(water)?; // The slot stays as it is until this frame has completed.
@@ -144,7 +138,7 @@ impl<'e> Frames<'e> {
         // SAFETY: the pass is open, and the pipeline was built for it.
         unsafe {
             self.engine.device.cmd_bind_pipeline(cmd, PipelineBindPoint::GRAPHICS, pipeline);
-            self.engine.device.cmd_draw(cmd, 18, blocks, 0, 0);
+            self.engine.device.cmd_draw(cmd, 18 * blocks, 1, 0, 0);
             self.engine.device.cmd_end_render_pass(cmd);
         }
     }

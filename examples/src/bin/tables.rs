@@ -145,7 +145,7 @@ impl Example for Planets {
         let mut draws = pass.bind(&self.pipeline)?;
         let cmd = draws.raw();
 
-        let offset = heap.constants(&[Scene { screen, sun, seconds, ..Default::default() }])?;
+        let offset = heap.constants(&[Scene { screen, sun, seconds }])?;
         let scene = heap.constants_buffer().slice(offset.into(), size_of::<Scene>() as u64);
         // SAFETY: constants last for the frame.
         unsafe {
@@ -161,7 +161,6 @@ impl Example for Planets {
                 spin: 0.1 + 0.3 * orbit,
                 bands: body.bands,
                 glow: f32::from(orbit == 0.0),
-                ..Default::default()
             }])?;
             let palette = TableWrite::image(0, palette.image_ref());
             // SAFETY: the frame has bound the heap, and the renderer keeps the palette for it.

@@ -2,9 +2,9 @@
 
 use ash::vk;
 use bindless_gpu_tests::heap_desc;
-use bindless_gpu_tests::shaders::tests::heap::{IMAGES_COMP, ProbePush, UNGUARDED_COMP};
-use bindless_heap::{Backend, DescriptorKind, Handle, slot};
-use bindless_renderer::{Renderer, RendererDesc, Validation};
+use bindless_gpu_tests::shaders::tests::heap::{IMAGES_COMP, ProbePush, READ_COMP};
+use bindless_heap::{DescriptorKind, Handle, slot};
+use bindless_renderer::{ImageDesc, Renderer, RendererDesc, Validation};
 
 use crate::buffers::STORE;
 use crate::engine::ImageSpec;
@@ -127,31 +127,29 @@ fn of_two_held_frames_only_the_one_after_the_free_is_reported() {
     assert_eq!(rig.reports(), [format!("{report} by pipeline 'reader'")]);
 }
 
-/// The validation errors of a read past a buffer's range, which goes round the accessors.
-fn errors_of_an_overrun(validation: Validation) -> Vec<String> {
-    let desc = RendererDesc::default().heap(heap_desc()).validation(validation);
+/// The validation errors of sampling an array view as a 2D one, with checked mode off. Only the
+/// running shader knows that it does so, and software drivers survive it.
+fn errors_of_a_wrong_view_type(validation: Validation) -> Vec<String> {
+    let desc = RendererDesc::default().heap(heap_desc().backend(None)).validation(validation);
     let renderer = Renderer::new(&desc).unwrap();
-    let (heap, words) = (renderer.heap(), renderer.create_buffer("words", &[7u32; 64]).unwrap());
-    // SAFETY: the shader leaves the descriptor's range but not the buffer, which outlives the frame.
-    let (pipeline, part) = unsafe {
-        let pipeline = renderer.create_compute_pipeline("overrun", UNGUARDED_COMP, None);
-        (pipeline.unwrap(), heap.register::<slot::Buffer>(words.range().slice(0, 16)).unwrap())
-    };
-    let lanes = [3, 8].map(|element| [part.shader().bits(), 0, element, 0]);
+    let array = ImageDesc::new(RGBA, [1, 1]).array(2).storage();
+    let array = renderer.create_image("array", &array).unwrap();
+    let lanes = lanes_of([array.handle::<slot::Texture2DArray>().unwrap()]);
     let lanes = renderer.create_buffer("lanes", &lanes).unwrap();
+    // SAFETY: the shader comes from the shader build, and its one mistake is described above.
+    let pipeline = unsafe { renderer.create_compute_pipeline("reader", READ_COMP, None) }.unwrap();
     let mut frame = renderer.begin_frame().unwrap();
-    let push = ProbePush { lanes: lanes.address(), count: 2, operation: 0 };
+    let push = ProbePush { lanes: lanes.address(), count: 1, operation: TEXTURE };
     frame.compute(&pipeline).unwrap().dispatch(&push, [1, 1, 1]).unwrap();
     frame.submit().unwrap();
-    assert_eq!(renderer.read_buffer(&lanes).unwrap()[0][0], 7);
+    renderer.finish().unwrap();
     renderer.validation_log().errors()
 }
 
 #[test]
 fn the_renderers_switch_turns_on_gpu_assisted_validation() {
-    assert_eq!(errors_of_an_overrun(Validation::Standard), [""; 0]);
-    let errors = errors_of_an_overrun(Validation::GpuAssisted);
-    assert!(errors.iter().all(|it| it.contains("storageBuffers-06936")), "{errors:#?}");
-    // The layer does not see into descriptor buffers.
-    assert!(!errors.is_empty() || bindless_gpu_tests::backend() == Backend::Buffer);
+    assert_eq!(errors_of_a_wrong_view_type(Validation::Standard), [""; 0]);
+    let errors = errors_of_a_wrong_view_type(Validation::GpuAssisted);
+    assert!(!errors.is_empty(), "the layer sees only into sets, so the renderer must choose one");
+    assert!(errors.iter().all(|it| it.contains("viewType-07752")), "{errors:#?}");
 }

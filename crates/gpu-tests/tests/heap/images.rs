@@ -80,7 +80,9 @@ pub(crate) fn exercise(spirv: &[u8], checked: bool) {
                 wanted.push(act(action, signed, texel, width, lane));
                 lanes.push(lane);
             }
-            assert_eq!(rig.read(pipeline, operation, &lanes), wanted, "{what}");
+            let probe = if action == SIZE { Rig::probe_sizes } else { Rig::probe };
+            let got = probe(&rig, pipeline, operation, &lanes).into_iter().map(|lane| lane[0]);
+            assert_eq!(Vec::from_iter(got), wanted, "{what}");
             assert_eq!(rig.reports(), [""; 0]);
 
             if checked {

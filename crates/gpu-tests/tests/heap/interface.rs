@@ -1,6 +1,27 @@
 //! The interface between the heap and compiled shaders.
+//!
+//! `version1/` holds shaders from `shaders/tests/heap` as interface version 1 compiled them. They
+//! stand for users' SPIR-V, so **never regenerate them**: if one fails, the heap has broken it.
 
 use std::path::Path;
+
+use ash::vk;
+use bindless_gpu_tests::heap_desc;
+use bindless_gpu_tests::shaders::tests::heap::ProbePush;
+use bindless_gpu_tests::shaders::tests::inferred::HEADERLESS_COMP_HLSL;
+use bindless_heap::{TableBinding, TableWrite};
+
+use crate::rig::{MAGENTA, Rig, TEXTURE, lanes_of, texel, whole};
+use crate::stages::{STAGES, Stages};
+use crate::{buffers, checked, images, rays, textures};
+
+macro_rules! frozen {
+    ($name:literal) => {
+        include_bytes!(concat!("version1/", $name, ".spv"))
+    };
+}
+
+const READERS: [&[u8]; 3] = [frozen!("read.comp"), frozen!("stages.vert"), frozen!("stages.frag")];
 
 #[test]
 fn the_headers_constants_are_the_heaps() {
@@ -15,4 +36,44 @@ fn the_headers_constants_are_the_heaps() {
         "constants.glsl is stale. Run this test with BINDLESS_REWRITE_CONSTANTS=1, and then \
          `cargo xtask shaders`"
     );
+}
+
+#[test]
+fn version_1_shaders_run_unchecked() {
+    textures::exercise(frozen!("textures.comp"), false);
+    images::exercise(frozen!("images.comp"), false);
+    buffers::exercise(frozen!("buffers.comp"), false);
+    buffers::exercise_uniforms(frozen!("uniforms.comp"), false);
+    rays::exercise(frozen!("rays.comp"), false);
+
+    let rig = Rig::new(heap_desc());
+    let (stages, good) = (Stages::with_code(&rig, READERS), lanes_of([rig.add_texture(1)])[0]);
+    for stage in STAGES {
+        let got = [good, [u32::MAX, 0, 0, 0]].map(|lane| stages.read(stage, TEXTURE, lane));
+        assert_eq!(got, [texel(1, 0), MAGENTA], "{stage:?}");
+    }
+}
+
+#[test]
+fn version_1_shaders_run_checked_and_report_each_fault() {
+    buffers::exercise_uniforms(frozen!("uniforms.comp"), true);
+    rays::exercise(frozen!("rays.comp"), true);
+    let rig = Rig::new(heap_desc().checked(true));
+    checked::every_fault(&rig, &Stages::with_code(&rig, READERS));
+}
+
+#[test]
+fn an_hlsl_shader_needs_only_the_documented_interface() {
+    let rig = Rig::new(heap_desc());
+    let table =
+        rig.try_layout(&[TableBinding::new(0, vk::DescriptorType::STORAGE_BUFFER)]).unwrap();
+    let layout = rig.create_pipeline_layout(&[table]).unwrap();
+    let pipeline = rig.compute("hlsl", HEADERLESS_COMP_HLSL.bytes(), Some(layout));
+    let [first, second] = [1, 2].map(|id| rig.add_texture(id).shader().bits());
+    let (lanes, cmd) = (rig.buffer(&[second, u32::MAX, first, 0]), rig.begin());
+    let table = rig.table(table, &[TableWrite::buffer(0, whole(lanes))]);
+    rig.select(cmd, layout, 1, table, &[]).unwrap();
+    rig.dispatch_at(cmd, pipeline, ProbePush { count: 4, ..Default::default() });
+    rig.finish(cmd);
+    assert_eq!(rig.words(lanes), [texel(2, 0), MAGENTA, texel(1, 0), MAGENTA]);
 }

@@ -276,6 +276,19 @@ impl Rig {
         self.probe(pipeline, operation, lanes).iter().map(|lane| lane[0]).collect()
     }
 
+    /// As [`probe`](Self::probe), for lanes that ask for an image's size. SwiftShader answers that
+    /// for four lanes from the first one's descriptor, `NonUniform` or not.
+    pub(crate) fn probe_sizes(
+        &self,
+        pipeline: vk::Pipeline,
+        operation: u32,
+        lanes: &[Lane],
+    ) -> Vec<Lane> {
+        let copies = if on_lavapipe() { 1 } else { 4 };
+        let lanes: Vec<_> = lanes.iter().flat_map(|lane| vec![*lane; copies]).collect();
+        self.probe(pipeline, operation, &lanes).into_iter().step_by(copies).collect()
+    }
+
     pub(crate) fn reports(&self) -> Vec<String> {
         self.take_faults().iter().map(ToString::to_string).collect()
     }

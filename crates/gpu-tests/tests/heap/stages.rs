@@ -59,10 +59,7 @@ impl<'r> Stages<'r> {
         // SAFETY: the pass is open, and the heap is bound.
         unsafe {
             rig.device().cmd_bind_pipeline(cmd, vk::PipelineBindPoint::GRAPHICS, self.graphics);
-            rig.push(
-                cmd,
-                &StagesPush { lane: lane.into(), operation, in_vertex, ..Default::default() },
-            );
+            rig.push(cmd, &StagesPush { lane: lane.into(), operation, in_vertex });
             rig.device().cmd_draw(cmd, 3, 1, 0, 0);
         }
     }

@@ -125,9 +125,11 @@ fn every_type(rig: &Rig, pushed: bool) {
         TableBinding::new(4, Type::SAMPLER).immutable_samplers(&[repeat, clamp]),
         TableBinding::new(5, Type::COMBINED_IMAGE_SAMPLER).immutable_samplers(&[clamp, repeat]),
     ];
-    // SAFETY: the samplers are the heap's, and are never freed.
-    let sampled =
-        if pushed { unsafe { rig.create_push_layout(&sampled) } } else { rig.try_layout(&sampled) };
+    let sampled = match pushed {
+        // SAFETY: the samplers are the heap's, and are never freed.
+        true => unsafe { rig.create_push_layout(&sampled) },
+        false => rig.try_layout(&sampled),
+    };
     let rest = [Type::STORAGE_IMAGE, Type::UNIFORM_TEXEL_BUFFER, Type::STORAGE_TEXEL_BUFFER];
     let rest = Vec::from_iter((0..).zip(rest).map(|(at, ty)| TableBinding::new(at, ty)));
     let (sampled, rest) = (sampled.unwrap(), rig.try_layout(&rest).unwrap());

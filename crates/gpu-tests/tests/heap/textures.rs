@@ -173,12 +173,19 @@ fn every_accessor(rig: &Rig, scene: &Scene) {
         for lane in 0..72 {
             let (id, half, layer) = (lane % COUNT, lane % 2, lane / 6 % layers(shape));
             // Close to the texel, so that another texture, layer or half compares differently.
-            let reference = content(operation, id, layer, half) % 65_536 + lane % 5 / 3 * 200 - 100;
+            let reference = content(operation, id, layer, half) + lane % 5 / 3 * 200 - 100;
             let handle = scene.handles[operation][id as usize];
             lanes.push([handle, scene.sampler(operation, half), layer, reference]);
             wanted.push(expected(operation, id, half, layer, reference));
         }
-        assert_eq!(rig.probe(scene.pipeline, operation as u32, &lanes), wanted, "{operation}");
+        assert_eq!(
+            rig.probe_sizes(scene.pipeline, operation as u32, &lanes),
+            wanted,
+            "{operation}"
+        );
+        let texels = |lanes: Vec<Lane>| Vec::from_iter(lanes.iter().map(|it| [it[0], it[1]]));
+        let got = rig.probe(scene.pipeline, operation as u32, &lanes);
+        assert_eq!(texels(got), texels(wanted), "{operation}");
 
         let zero = rig.probe(scene.pipeline, operation as u32, &[[0; 4]])[0];
         assert_eq!(zero[0], placeholder(operation), "the zero handle of {operation}");

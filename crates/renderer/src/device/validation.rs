@@ -4,6 +4,7 @@ use std::ffi::{CStr, c_void};
 use std::sync::Arc;
 
 use ash::vk;
+use bindless_heap::{Backend, HeapDesc};
 use parking_lot::Mutex;
 
 /// Errors kept; a fault in a loop would otherwise fill the memory.
@@ -18,12 +19,27 @@ pub enum Validation {
     Off,
     /// Core and synchronisation checks.
     Standard,
-    /// Those, and instrumented shaders. It is slow, and does not see into descriptor buffers;
-    /// the heap's checked mode does.
+    /// Those, and instrumented shaders. It is slow. It misses mistakes in descriptor buffers, and
+    /// can crash on them, so the heap is a set unless a backend is forced.
     GpuAssisted,
 }
 
 impl Validation {
+    /// The heap to use under this validation.
+    pub(crate) fn adapt(self, heap: &HeapDesc) -> HeapDesc {
+        let with = |backend| heap.clone().backend(backend);
+        if self != Self::GpuAssisted {
+            heap.clone()
+        } else if *heap == with(Backend::Buffer) {
+            log::warn!(
+                "GPU-assisted validation can crash on descriptor buffers. Use the set backend"
+            );
+            heap.clone()
+        } else {
+            with(Backend::Set)
+        }
+    }
+
     /// The layer settings to turn on.
     pub(super) fn settings(self) -> &'static [&'static CStr] {
         match self {
