@@ -135,7 +135,6 @@ impl Example for Flight<'_> {
             filtering: self.filtering,
             full_side: map::FULL_SIDE as i32,
             small_brightness: 0.6,
-            ..Default::default()
         };
         let overview = TilesPush {
             corner: vec2(size.x + margin, margin),

@@ -93,7 +93,6 @@ impl Loaded {
             mip: mip as i32,
             layer: layer as i32,
             has_alpha: format!("{format:?}").split('_').take(1).any(|it| it.contains('A')).into(),
-            ..Default::default()
         };
         let description = format!(
             "{width}x{height} {kind}, {format:?}, mip {mip} of {mips}, \

@@ -149,13 +149,14 @@ fn accessor(primitive: &Primitive, name: Semantic) -> Option<usize> {
 }
 
 fn triangle_list(mode: Mode, mut indices: Vec<u32>) -> Vec<u32> {
-    let triples = indices.windows(3).enumerate();
+    let triples = indices.windows(3);
     match mode {
         // Every second triangle of a strip runs the other way round.
-        Mode::TriangleStrip => {
-            triples.flat_map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]]).collect()
-        }
-        Mode::TriangleFan => triples.flat_map(|(_, it)| [it[1], it[2], indices[0]]).collect(),
+        Mode::TriangleStrip => triples
+            .enumerate()
+            .flat_map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]])
+            .collect(),
+        Mode::TriangleFan => triples.flat_map(|it| [it[1], it[2], indices[0]]).collect(),
         _ => {
             indices.truncate(indices.len() / 3 * 3);
             indices
