@@ -65,7 +65,7 @@ pub fn repair(words: &[u32], options: &Options) -> Result<Outcome, Error> {
     }
     let module = Module::parse(words)?;
     let lines = Lines::new(&module);
-    let verdicts = uniformity::analyse(&module);
+    let verdicts = uniformity::analyse(&module, options.guard_inactive_lanes);
     let (mended, repairs) = mend::mend(&module, &verdicts, &lines)?;
     let mut problems = checks::heap::check(&module, &lines, options.heap_interface);
     problems.extend(checks::push_constants::check_size(

@@ -9,11 +9,19 @@ pub struct Options {
     pub max_push_constant_bytes: u32,
     /// Whether declarations in set 0 are checked against the heap's bindings.
     pub heap_interface: HeapInterface,
+    /// Also decorate a uniform index that inactive invocations do not compute, such as a loop
+    /// counter inside a varying branch. Vulkan does not ask for that, but SwiftShader reads the
+    /// wrong descriptor without it. The default is true.
+    pub guard_inactive_lanes: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { max_push_constant_bytes: 128, heap_interface: HeapInterface::Detect }
+        Self {
+            max_push_constant_bytes: 128,
+            heap_interface: HeapInterface::Detect,
+            guard_inactive_lanes: true,
+        }
     }
 }
 

@@ -37,7 +37,7 @@ pub struct Repair {
     /// Where the access is, if the module has line information.
     pub location: Option<SourceLocation>,
     /// True if the source lacked a qualifier that the specification requires. False if the access
-    /// was marked well enough and was only put into the form that every driver handles.
+    /// was valid, and was only put into the form that every driver handles.
     pub needed: bool,
     pub(crate) message: String,
 }

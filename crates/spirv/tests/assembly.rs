@@ -3,9 +3,9 @@
 mod support;
 
 use bindless_spirv::{Error, Options, repair, words_from_bytes};
-use support::checker::faults;
+use support::checker::{faults, routes};
 use support::mutate::{exercise, mutate};
-use support::{Random, assemble, assembly_cases, bytes, files, repaired, validate};
+use support::{Random, assemble, assembly_cases, bytes, cases, files, repaired, validate};
 
 /// The shared prelude, followed by `body` as the rest of `main`.
 fn module_text(body: &str) -> String {
@@ -27,6 +27,21 @@ fn cases_are_decorated_where_they_vary_and_nowhere_else() {
         assert_eq!(faults(&outcome.words), [""; 0], "{name}");
         if !name.starts_with("raw") {
             assert_eq!(validate(&outcome.words), Ok(()), "{name}");
+        }
+    }
+}
+
+#[test]
+fn slang_output_is_repaired_and_needs_it_only_where_unmarked() {
+    for entry in ["member", "parameter"] {
+        for (form, is_needed) in [("bare", true), ("marked", false)] {
+            let name = format!("slang/run-{entry}-{form}.spv");
+            let words = words_from_bytes(&std::fs::read(cases().join(&name)).unwrap()).unwrap();
+            let outcome = repaired(&name, &words);
+            assert_eq!(outcome.repairs.iter().any(|repair| repair.needed), is_needed, "{name}");
+            let routes = routes(&outcome.words);
+            assert_eq!(routes.len(), 2, "{name}");
+            assert!(routes.iter().all(|it| it.is_complete == (it.binding == 1)), "{routes:?}");
         }
     }
 }
@@ -91,6 +106,35 @@ fn shaders_for_descriptor_heaps_are_exempt() {
         format!("OpCapability !{}", rspirv::spirv::Capability::DescriptorHeapEXT as u32);
     let words = assemble(&module_text(STORE_BY_LANE).replace("OpCapability Int64", &capability));
     assert_eq!(repaired("heap", &words).words, words);
+}
+
+#[test]
+fn a_library_is_repaired_for_any_caller() {
+    let text = module_text("%word = OpAccessChain %p_word %UB %base %c0 %c0\nOpStore %word %c0");
+    let kept =
+        |line: &&str| !line.starts_with("OpEntryPoint") && !line.starts_with("OpExecutionMode");
+    let text = text.lines().filter(kept).collect::<Vec<_>>().join("\n");
+    let words = assemble(&format!("OpCapability Linkage\n{text}"));
+    assert!(!repaired("library", &words).repairs.is_empty());
+}
+
+#[test]
+fn arrays_of_plain_constants_are_not_descriptors() {
+    let opencl = "OpCapability Kernel\nOpCapability Addresses\nOpMemoryModel Physical32 OpenCL
+        OpEntryPoint Kernel %main \"main\" %in %table";
+    let opengl = "OpCapability Shader\nOpMemoryModel Logical GLSL450
+        OpEntryPoint Vertex %main \"main\" %in %table";
+    let rest = "%void = OpTypeVoid\n%uint = OpTypeInt 32 0\n%c4 = OpConstant %uint 4
+        %array = OpTypeArray %uint %c4\n%p_array = OpTypePointer UniformConstant %array
+        %p_uint = OpTypePointer UniformConstant %uint\n%p_in = OpTypePointer Input %uint
+        %table = OpVariable %p_array UniformConstant\n%in = OpVariable %p_in Input
+        %fn = OpTypeFunction %void\n%main = OpFunction %void None %fn\n%entry = OpLabel
+        %lane = OpLoad %uint %in\n%at = OpAccessChain %p_uint %table %lane
+        %value = OpLoad %uint %at\nOpReturn\nOpFunctionEnd";
+    for start in [opencl, opengl] {
+        let words = assemble(&format!("{start}\n{rest}"));
+        assert_eq!(repaired(start, &words).words, words);
+    }
 }
 
 #[test]

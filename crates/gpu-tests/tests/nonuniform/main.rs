@@ -37,10 +37,10 @@ impl Lanes {
     /// What each lane of one workgroup writes.
     fn run(&self, spirv: &Path) -> Vec<u32> {
         let out = self.gpu.create_zeroed_buffer::<u32>("out", LANES as usize).unwrap();
-        let shader = Shader::<[u32; 3]>::new("case", std::fs::read(spirv).unwrap().leak());
+        let shader = Shader::<[u32; 8]>::new("case", std::fs::read(spirv).unwrap().leak());
         // SAFETY: the shaders read textures `base..base + LANES`, and write one word for each lane.
         let pipeline = unsafe { self.gpu.create_compute_pipeline("case", shader, None) }.unwrap();
-        let push = [out.address() as u32, (out.address() >> 32) as u32, self.base];
+        let push = [out.address() as u32, (out.address() >> 32) as u32, self.base, 5, 0, 5, 0, 0];
         let mut frame = self.gpu.begin_frame().unwrap();
         frame.compute(&pipeline).unwrap().dispatch(&push, [1; 3]).unwrap();
         frame.submit().unwrap();
@@ -54,17 +54,26 @@ fn compile(sources: &Path, out: &Path, optimize: bool) {
     assert!(report.succeeded(), "{:#?}", report.diagnostics().collect::<Vec<_>>());
 }
 
+fn is_decorated(spirv: &Path) -> bool {
+    /// `OpCapability ShaderNonUniform`.
+    const DECLARATION: [u32; 2] = [0x0002_0011, 5301];
+    let bytes = std::fs::read(spirv).unwrap();
+    bytes.windows(8).any(|it| it == bytemuck::bytes_of(&DECLARATION))
+}
+
 #[test]
 fn in_every_runnable_case_each_lane_reads_its_own_texture() {
-    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("../spirv/tests/cases/varying");
+    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("../spirv/tests/cases");
     let lanes = Lanes::new();
-    for optimize in [true, false] {
+    for (folder, optimize, least) in
+        [("varying", true, 9), ("varying", false, 9), ("slang", false, 4)]
+    {
         let out = scratch("cases");
-        compile(&cases, &out, optimize);
+        compile(&cases.join(folder), &out, optimize);
         let files = std::fs::read_dir(&out).unwrap().map(|entry| entry.unwrap());
         let runnable: Vec<_> =
             files.filter(|it| it.file_name().to_string_lossy().starts_with("run-")).collect();
-        assert!(runnable.len() >= 9);
+        assert!(runnable.len() >= least);
         for case in runnable {
             assert_eq!(
                 lanes.run(&case.path()),
@@ -73,6 +82,33 @@ fn in_every_runnable_case_each_lane_reads_its_own_texture() {
             );
         }
     }
+}
+
+#[test]
+fn a_uniform_index_is_right_while_the_first_lane_is_inactive() {
+    let mut sections = include_str!("inactive.comp").split("//== ");
+    let (prelude, sources, lanes) = (sections.next().unwrap(), scratch("inactive"), Lanes::new());
+    let cases: Vec<_> = sections.map(|it| it.split_once('\n').unwrap()).collect();
+    for (name, body) in &cases {
+        std::fs::write(sources.join(format!("{name}.comp")), format!("{prelude}{body}")).unwrap();
+    }
+    let expected: Vec<_> = (0..LANES).map(|lane| if lane % 4 == 0 { 0 } else { 5 }).collect();
+    let mut faults = Vec::new();
+    for optimize in [true, false] {
+        let out = scratch("inactive-out");
+        compile(&sources, &out, optimize);
+        for (name, _) in &cases {
+            let module = out.join(format!("{name}.comp.spv"));
+            if name.starts_with("bare") && is_decorated(&module) {
+                faults.push(format!("{name}, optimised: {optimize}: decorated for nothing"));
+            }
+            let read = lanes.run(&module);
+            if read != expected {
+                faults.push(format!("{name}, optimised: {optimize}: read {:?}", &read[..4]));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Collects changes and writes the new module. Every other word is copied as it is.
 
-use rspirv::spirv::Decoration;
+use rspirv::spirv::{Capability, Decoration};
 
 use super::handles::{Capabilities, capabilities_in};
 use crate::Error;
@@ -28,13 +28,15 @@ pub(super) struct Edits {
 impl Edits {
     pub(super) fn new(module: &Module<'_>, declared: Capabilities) -> Self {
         let is_extension = |inst: &Inst<'_>| inst.is(Op::Extension) && inst.string(0) == EXTENSION;
+        // spirv-val accepts this capability only with the extension, in any version.
+        let needs_extension = module.words[1] < FIRST_VERSION_WITHOUT_EXTENSION
+            || module.declares(Capability::InputAttachmentArrayDynamicIndexing);
         Self {
             count: 0,
             bound: module.words[BOUND_WORD],
             declared,
             added: 0,
-            lacks_extension: module.words[1] < FIRST_VERSION_WITHOUT_EXTENSION
-                && !module.globals().iter().any(is_extension),
+            lacks_extension: needs_extension && !module.globals().iter().any(is_extension),
             adds_extension: false,
             decorated: Vec::new(),
             replacements: Vec::new(),

@@ -1,7 +1,9 @@
 //! Which handles are to be non-uniform, and whether the source said so.
 
+use rspirv::spirv::SourceLanguage;
+
 use super::handles::{Capabilities, Handles, SHADER_NON_UNIFORM, can_be_decorated, copied};
-use crate::module::{Module, Op};
+use crate::module::{Inst, Module, Op};
 use crate::uniformity::{Variation, Verdicts, merges_handles};
 
 /// What is known about one handle. It flows to every handle derived from it.
@@ -15,6 +17,8 @@ pub(super) struct Mark {
     pub(super) lacks_on_index: bool,
     /// It passed a constructor, call or choice, and the qualifier was not repeated after that.
     pub(super) lacks_on_value: bool,
+    /// It is uniform by the specification and unmarked, but not safe on every driver.
+    pub(super) is_precaution: bool,
     /// The array that the cause lies in.
     pub(super) variable: Option<u32>,
 }
@@ -31,6 +35,7 @@ pub(super) fn find(module: &Module<'_>, handles: &Handles, verdicts: &Verdicts) 
         module,
         handles,
         authored: (0..count).map(|at| module.is_non_uniform(at)).collect(),
+        can_mark_values: !module.globals().iter().any(is_hlsl_or_slang),
         marks: vec![Mark::default(); count],
     };
     let traced =
@@ -48,10 +53,17 @@ pub(super) fn find(module: &Module<'_>, handles: &Handles, verdicts: &Verdicts) 
     marker.marks
 }
 
+fn is_hlsl_or_slang(inst: &Inst<'_>) -> bool {
+    let language = SourceLanguage::from_u32(inst.arg(0));
+    inst.is(Op::Source) && matches!(language, Some(SourceLanguage::HLSL | SourceLanguage::Slang))
+}
+
 struct Marker<'m> {
     module: &'m Module<'m>,
     handles: &'m Handles,
     authored: Vec<bool>,
+    /// HLSL and Slang mark only the index, so nothing more can be asked of their source.
+    can_mark_values: bool,
     marks: Vec<Mark>,
 }
 
@@ -80,7 +92,11 @@ impl Marker<'_> {
             if varies || is_authored {
                 let is_required = varies && verdicts.choice[at] == Variation::PerLane;
                 let lacks_on_index = is_required && !is_authored;
-                self.spread(at, Mark { is_required, lacks_on_index, ..self.plain_mark(at) });
+                let is_precaution = !is_required && !is_authored;
+                self.spread(
+                    at,
+                    Mark { is_required, lacks_on_index, is_precaution, ..self.plain_mark(at) },
+                );
             }
         }
     }
@@ -155,17 +171,18 @@ impl Marker<'_> {
         let mut pending = vec![(at, mark)];
         while let Some((at, mark)) = pending.pop() {
             let old = self.marks[at];
-            let drops_qualifier = matches!(
-                self.module.insts[at].op,
-                Some(
-                    Op::SampledImage
-                        | Op::FunctionParameter
-                        | Op::FunctionCall
-                        | Op::Phi
-                        | Op::Select
-                        | Op::Variable
-                )
-            );
+            let drops_qualifier = self.can_mark_values
+                && matches!(
+                    self.module.insts[at].op,
+                    Some(
+                        Op::SampledImage
+                            | Op::FunctionParameter
+                            | Op::FunctionCall
+                            | Op::Phi
+                            | Op::Select
+                            | Op::Variable
+                    )
+                );
             let lacks_on_value = mark.lacks_on_value || mark.is_required && drops_qualifier;
             let explains_better = mark.lacks_on_index && !old.lacks_on_index;
             // A decorated chain needs the capability of every array that it may index.
@@ -176,6 +193,7 @@ impl Marker<'_> {
                 is_required: old.is_required || mark.is_required,
                 lacks_on_index: old.lacks_on_index || mark.lacks_on_index,
                 lacks_on_value: old.lacks_on_value || lacks_on_value && !self.authored[at],
+                is_precaution: old.is_precaution || mark.is_precaution,
                 variable: if explains_better {
                     mark.variable
                 } else {

@@ -17,8 +17,10 @@ pub(crate) fn mend(
     verdicts: &Verdicts,
     lines: &Lines<'_>,
 ) -> Result<(Option<Vec<u32>>, Vec<Repair>), Error> {
-    // Under VK_EXT_descriptor_heap every access is taken to be non-uniform.
-    if module.declares(Capability::DescriptorHeapEXT) {
+    // Under VK_EXT_descriptor_heap every access is taken to be non-uniform. OpenCL has no
+    // descriptors, and may not declare the capabilities.
+    let is_opencl = module.declares(Capability::Kernel) && !module.declares(Capability::Shader);
+    if module.declares(Capability::DescriptorHeapEXT) || is_opencl {
         return Ok((None, Vec::new()));
     }
     let handles = Handles::trace(module);
@@ -194,7 +196,9 @@ fn describe(module: &Module<'_>, access: Use, mark: Mark, needed: bool) -> Strin
         let noun = module.descriptor_kind(variable).map_or("resource", |kind| kind.noun());
         format!("{noun} {}", module.describe_variable(variable))
     });
-    let action = if !needed {
+    let action = if !needed && mark.is_precaution {
+        "added NonUniform as a precaution: the index is uniform enough for Vulkan, but not for every driver"
+    } else if !needed {
         "put its NonUniform decorations into the form that every driver handles"
     } else if mark.lacks_on_index {
         "added NonUniform, since the index may vary; to say so in the source, write nonuniformEXT \

@@ -126,12 +126,22 @@ impl<'a> Module<'a> {
             return None;
         }
         let element = &self.types[self.types[self.variable_type(at)].innermost];
+        let is_data = |ty: usize| {
+            let data = Op::TypeBool as u32..=Op::TypeStruct as u32;
+            self.insts[ty].op.is_some_and(|op| data.contains(&(op as u32)))
+        };
         Some(match self.types[self.insts[at].ty].class()? {
             StorageClass::StorageBuffer => DescriptorKind::StorageBuffer,
             StorageClass::Uniform if element.flags.has(Flags::BUFFER_BLOCK) => {
                 DescriptorKind::StorageBuffer
             }
             StorageClass::Uniform => DescriptorKind::UniformBuffer,
+            // OpenGL's loose uniforms and OpenCL's constants are plain data.
+            StorageClass::UniformConstant
+                if !element.is_handle && element.declared_at.is_some_and(is_data) =>
+            {
+                return None;
+            }
             StorageClass::UniformConstant => element
                 .declared_at
                 .map_or(DescriptorKind::Other, |ty| self.opaque_kind(&self.insts[ty])),

@@ -3,7 +3,8 @@
 use super::composites::Value;
 use super::function::Visitor;
 use super::graph::{
-    Causes, INPUT_CAUSES, Node, PER_LANE, PER_SUBGROUP, UNIFORM, VARYING, input_cause, inputs_of,
+    Bits, Causes, INPUT_CAUSES, Node, PER_LANE, PER_SUBGROUP, UNIFORM, VARYING, input_cause,
+    inputs_of,
 };
 use super::memory::{Place, Pointer};
 use crate::budget::TooComplex;
@@ -13,6 +14,8 @@ use crate::module::Inst;
 /// Something that a function shares with its callers.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Root {
+    /// Some lanes are inactive at the call.
+    Inactive,
     /// The value of the parameter with this number.
     Parameter(usize),
     /// What the parameter with this number points to.
@@ -27,6 +30,11 @@ pub(super) struct Port {
     part: usize,
 }
 
+impl Port {
+    /// The first input of every function.
+    pub(super) const INACTIVE: Self = Self { root: Root::Inactive, part: 0 };
+}
+
 /// What a call gives to one input of the callee.
 pub(super) struct Argument<T> {
     pub(super) callee: usize,
@@ -39,6 +47,7 @@ pub(super) struct Summary {
     inputs: Vec<Port>,
     result: Vec<Causes>,
     writes: Vec<(Port, Causes)>,
+    discards: Causes,
     pub(super) arguments: Vec<Argument<Causes>>,
     pub(super) choices: Vec<(usize, Causes)>,
     pub(super) stale_handles: Vec<(usize, Causes)>,
@@ -99,6 +108,7 @@ impl<'f> Visitor<'f> {
         Ok(Summary {
             has_side_exit: self.control.loops.has_side_exit(self.control.cfg),
             inputs,
+            discards: causes[self.activity.discards],
             result: result.into_iter().map(|node| causes[node]).collect(),
             writes: writes.into_iter().map(|(port, node)| (port, causes[node])).collect(),
             arguments: self
@@ -135,6 +145,8 @@ impl<'f> Visitor<'f> {
             self.budget.spend(1)?;
             let node = if let Root::Parameter(number) = port.root {
                 self.part(values[number], port.part)
+            } else if port.root == Root::Inactive {
+                self.activity.here
             } else {
                 let (place, address) = self.resolve(port.root, args, &values)?;
                 touched.extend(place.cells(port.part).map(|cell| (cell, port.root, false)));
@@ -145,7 +157,10 @@ impl<'f> Visitor<'f> {
         let varying = given.iter().enumerate().filter(|&(_, &value)| value != UNIFORM);
         self.arguments.extend(varying.map(|(input, &value)| Argument { callee, input, value }));
 
-        let mut latest = (0, UNIFORM);
+        let discards = self.substitute(summary.discards, &given);
+        self.activity.discard(self.block, discards, &mut self.graph);
+
+        let mut latest = (Causes::default(), UNIFORM);
         let mut apply = |this: &mut Self, causes: Causes| {
             if causes != latest.0 {
                 latest = (causes, this.substitute(causes, &given));
@@ -171,6 +186,7 @@ impl<'f> Visitor<'f> {
         values: &[Value],
     ) -> Result<(Place, Node), TooComplex> {
         match root {
+            Root::Inactive => Err(TooComplex),
             Root::Global(at) => Ok((self.global(at), UNIFORM)),
             Root::Parameter(number) | Root::Pointee(number) => match self.pointer(args[number]) {
                 Pointer::Own(place) => Ok((place, self.whole(values[number]))),
@@ -180,6 +196,16 @@ impl<'f> Visitor<'f> {
     }
 
     fn substitute(&mut self, causes: Causes, given: &[Node]) -> Node {
+        let varies = self.any_of(causes.varies, given);
+        if varies == VARYING {
+            return VARYING;
+        }
+        let inactive = self.any_of(causes.masked & !PER_SUBGROUP, given);
+        let mask = self.graph.mask(inactive);
+        self.graph.both(varies, mask)
+    }
+
+    fn any_of(&mut self, causes: Bits, given: &[Node]) -> Node {
         if causes & PER_LANE != 0 {
             return VARYING;
         }

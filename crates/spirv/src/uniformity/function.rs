@@ -2,16 +2,17 @@
 
 use std::collections::HashMap;
 
+use super::activity::{Activity, reads_texels};
 use super::calls::{Argument, Port, Root, Summary};
 use super::cells::Cells;
 use super::composites::Value;
 use super::control::Control;
-use super::graph::{Graph, Node, PER_SUBGROUP, UNIFORM, VARYING};
+use super::graph::{Graph, Node, PER_SUBGROUP, UNIFORM, VARYING, input_cause};
 use super::memory::{Place, Pointer};
-use super::merges_handles;
 use super::rules::{MemoryRules, Rule, operands, rule};
+use super::{View, merges_handles};
 use crate::budget::{Budget, TooComplex};
-use crate::flow::{Cfg, LoopExtent, Loops};
+use crate::flow::{Cfg, Loops, NO_LOOP};
 use crate::module::{Function, Inst, Module, Op};
 
 pub(super) struct Visitor<'f> {
@@ -22,6 +23,7 @@ pub(super) struct Visitor<'f> {
     pub(super) budget: &'f Budget,
     pub(super) graph: Graph<'f>,
     pub(super) control: Control<'f>,
+    pub(super) activity: Activity<'f>,
     pub(super) cells: Cells,
     /// The block being visited.
     pub(super) block: usize,
@@ -47,19 +49,22 @@ pub(super) fn summarise(
     memory: &MemoryRules<'_>,
     function: &Function,
     summaries: &[Option<Summary>],
-    extent: LoopExtent,
+    view: View,
     budget: &Budget,
 ) -> Result<Summary, TooComplex> {
     let cfg = Cfg::new(module, function, budget)?;
-    let loops = Loops::new(module, function, &cfg, extent, budget)?;
+    let loops = Loops::new(module, function, &cfg, view.extent, budget)?;
     let mut graph = Graph::new(budget);
+    let control = Control::new(&cfg, &loops, &mut graph, budget)?;
+    let inactive = if view.masks { graph.source(input_cause(0), NO_LOOP) } else { UNIFORM };
     let mut visitor = Visitor {
         module,
         memory,
         function,
         summaries,
         budget,
-        control: Control::new(&cfg, &loops, &mut graph, budget)?,
+        activity: Activity::new(module, function, &control, inactive, &mut graph, budget)?,
+        control,
         graph,
         cells: Cells::new(cfg.blocks.len()),
         block: 0,
@@ -68,7 +73,7 @@ pub(super) fn summarise(
         pointers: vec![None; function.insts.len()],
         globals: HashMap::new(),
         shared_with_callers: Vec::new(),
-        inputs: Vec::new(),
+        inputs: vec![Port::INACTIVE],
         arguments: Vec::new(),
         choices: Vec::new(),
         stale_handles: Vec::new(),
@@ -78,6 +83,7 @@ pub(super) fn summarise(
     let result = visitor.allocate(module.insts[function.insts.start].ty);
     for (block, insts) in cfg.blocks.iter().enumerate() {
         visitor.block = block;
+        visitor.activity.enter(block);
         for at in insts.clone().skip(1) {
             visitor.visit(at, result)?;
             budget.spend(1)?;
@@ -146,6 +152,15 @@ impl<'f> Visitor<'f> {
         self.graph.source(PER_SUBGROUP, self.control.loops.around[self.block])
     }
 
+    /// `node`, for a value that inactive lanes do not get.
+    pub(super) fn masked(&mut self, node: Node) -> Node {
+        if node == VARYING {
+            return VARYING;
+        }
+        let mask = self.graph.mask(self.activity.here);
+        self.graph.both(node, mask)
+    }
+
     fn visit(&mut self, at: usize, result: Place) -> Result<(), TooComplex> {
         let module = self.module;
         let inst = &module.insts[at];
@@ -195,7 +210,13 @@ impl<'f> Visitor<'f> {
             _ if module.chain(inst).is_some() => self.access_chain(at, slot)?,
             _ => self.compute(inst)?,
         };
-        self.values[slot] = value;
+        let mask = self.activity.bypass_masks[self.block];
+        let is_data = module.types[inst.ty].class().is_none();
+        self.values[slot] = if mask != UNIFORM && is_data && !inst.is(Op::Phi) {
+            self.build(value.len(), |this, part| this.graph.both(this.part(value, part), mask))
+        } else {
+            value
+        };
         // A pointer of unknown origin into an invocation's memory could write to any cell.
         let is_untraced = inst.type_id != 0
             && module.types[inst.ty].is_local_pointer()
@@ -214,6 +235,10 @@ impl<'f> Visitor<'f> {
     fn compute(&mut self, inst: &Inst<'f>) -> Result<Value, TooComplex> {
         Ok(match rule(self.module, inst) {
             Rule::Componentwise => self.componentwise(inst),
+            Rule::Pure if reads_texels(inst) => {
+                let address = self.combine(operands(inst));
+                Value::Whole(self.masked(address))
+            }
             Rule::Pure => Value::Whole(self.combine(operands(inst))),
             Rule::PerSubgroup => Value::Whole(self.per_subgroup()),
             Rule::Unknown => {
@@ -237,6 +262,7 @@ impl<'f> Visitor<'f> {
                 VARYING
             }
         };
+        self.activity.leave(self.block, terminator, condition, &mut self.graph);
         self.control.branch(self.block, condition, &mut self.graph)
     }
 

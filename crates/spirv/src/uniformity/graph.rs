@@ -7,21 +7,29 @@ use crate::flow::NO_LOOP;
 pub(super) type Node = usize;
 
 /// The reasons for which a node may vary: two fixed ones, and the function's inputs.
-pub(super) type Causes = u128;
+pub(super) type Bits = u128;
 
-pub(super) const PER_LANE: Causes = 1;
-pub(super) const PER_SUBGROUP: Causes = 2;
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Causes {
+    /// If one of these varies, so does the node.
+    pub(super) varies: Bits,
+    /// If one of these varies, the node is [masked](super::activity).
+    pub(super) masked: Bits,
+}
+
+pub(super) const PER_LANE: Bits = 1;
+pub(super) const PER_SUBGROUP: Bits = 2;
 const FIXED_CAUSES: usize = 2;
-pub(super) const INPUT_CAUSES: usize = Causes::BITS as usize - FIXED_CAUSES;
+pub(super) const INPUT_CAUSES: usize = Bits::BITS as usize - FIXED_CAUSES;
 
 /// Inputs beyond the number of bits share them, which costs precision and nothing else.
-pub(super) fn input_cause(input: usize) -> Causes {
+pub(super) fn input_cause(input: usize) -> Bits {
     1 << (FIXED_CAUSES + input % INPUT_CAUSES)
 }
 
 /// The first input of each bit in `causes`.
-pub(super) fn inputs_of(causes: Causes) -> impl Iterator<Item = usize> {
-    let rest = |bits: Causes| Some(bits).filter(|&bits| bits != 0);
+pub(super) fn inputs_of(causes: Bits) -> impl Iterator<Item = usize> {
+    let rest = |bits: Bits| Some(bits).filter(|&bits| bits != 0);
     std::iter::successors(rest(causes >> FIXED_CAUSES), move |&bits| rest(bits & (bits - 1)))
         .map(|bits| bits.trailing_zeros() as usize)
 }
@@ -30,7 +38,9 @@ pub(super) const UNIFORM: Node = 0;
 pub(super) const VARYING: Node = 1;
 
 pub(super) struct Graph<'b> {
-    causes: Vec<Causes>,
+    /// For each node, whether it is a [`Self::mask`].
+    is_mask: Vec<bool>,
+    sources: Vec<(Node, Bits)>,
     /// For each node, the innermost loop whose iterations can change its value.
     homes: Vec<usize>,
     /// The budget keeps nodes within 32 bits.
@@ -40,18 +50,32 @@ pub(super) struct Graph<'b> {
 
 impl<'b> Graph<'b> {
     pub(super) fn new(budget: &'b Budget) -> Self {
-        Self { causes: vec![0, PER_LANE], homes: vec![NO_LOOP; 2], edges: Vec::new(), budget }
+        let (is_mask, sources) = (vec![false; 2], vec![(VARYING, PER_LANE)]);
+        Self { is_mask, sources, homes: vec![NO_LOOP; 2], edges: Vec::new(), budget }
     }
 
-    pub(super) fn source(&mut self, causes: Causes, home: usize) -> Node {
-        self.budget.note(1);
-        self.causes.push(causes);
-        self.homes.push(home);
-        self.causes.len() - 1
+    pub(super) fn source(&mut self, causes: Bits, home: usize) -> Node {
+        let node = self.node(home);
+        self.sources.push((node, causes));
+        node
     }
 
     pub(super) fn node(&mut self, home: usize) -> Node {
-        self.source(0, home)
+        self.budget.note(1);
+        self.is_mask.push(false);
+        self.homes.push(home);
+        self.homes.len() - 1
+    }
+
+    /// A node that never varies, and is masked if `inactive` varies.
+    pub(super) fn mask(&mut self, inactive: Node) -> Node {
+        if inactive == UNIFORM {
+            return UNIFORM;
+        }
+        let node = self.node(NO_LOOP);
+        self.is_mask[node] = true;
+        self.edge(inactive, node);
+        node
     }
 
     pub(super) fn home(&self, node: Node) -> usize {
@@ -83,13 +107,14 @@ impl<'b> Graph<'b> {
 
     /// The causes of every node.
     pub(super) fn solve(self) -> Result<Vec<Causes>, TooComplex> {
-        let mut causes = self.causes;
+        let mut causes = vec![Causes::default(); self.homes.len()];
+        self.sources.iter().for_each(|&(node, bits)| causes[node].varies = bits);
         let users = Adjacency::new(
             causes.len(),
             self.edges.iter().map(|&(from, to)| (from as Node, to as Node)),
         );
         // Sweeps in topological order carry many causes at once, and only cycles need another.
-        let order = users.post_order((0..causes.len()).filter(|&node| causes[node] != 0));
+        let order = users.post_order(self.sources.iter().map(|&(node, _)| node));
         let mut rank = vec![0; causes.len()];
         order.iter().enumerate().for_each(|(position, &node)| rank[node] = position);
         let mut passed = vec![false; causes.len()];
@@ -99,7 +124,13 @@ impl<'b> Graph<'b> {
             self.budget.spend(1 + users[node].len() / 4)?;
             passed[node] = true;
             for &user in &users[node] {
-                let merged = causes[user] | causes[node];
+                let (from, mut merged) = (causes[node], causes[user]);
+                if self.is_mask[user] {
+                    merged.masked |= from.varies;
+                } else {
+                    merged.varies |= from.varies;
+                    merged.masked |= from.masked;
+                }
                 if merged != causes[user] && std::mem::take(&mut passed[user]) {
                     again.push(rank[user]);
                 }

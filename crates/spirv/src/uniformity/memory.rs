@@ -139,7 +139,10 @@ impl<'f> Visitor<'f> {
     }
 
     pub(super) fn load(&mut self, pointer: u32, access: &[u32]) -> Value {
-        let address = self.node_of(pointer);
+        let mut address = self.node_of(pointer);
+        if self.memory.reads.masks_load(pointer) {
+            address = self.masked(address);
+        }
         match self.pointer(pointer) {
             Pointer::Own(place) => {
                 self.build(place.len(), |this, part| this.read_part(place, part, address))
@@ -199,6 +202,7 @@ impl<'f> Visitor<'f> {
 
     pub(super) fn write_part(&mut self, place: Place, part: usize, address: Node, node: Node) {
         let new = self.graph.both(address, node);
+        let new = self.graph.both(new, self.activity.bypass_masks[self.block]);
         for cell in place.cells(part) {
             self.budget.note(1);
             let mut node = new;

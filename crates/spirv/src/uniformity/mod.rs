@@ -4,6 +4,7 @@
 //! of the function's inputs and kept as a summary, so every call gets its own answer. A second
 //! pass, callers first, finds which inputs do vary.
 
+mod activity;
 mod calls;
 mod cells;
 mod coarse;
@@ -15,7 +16,7 @@ mod memory;
 mod rules;
 
 use calls::Summary;
-use graph::{Causes, PER_LANE, PER_SUBGROUP, input_cause};
+use graph::{Bits, Causes, PER_LANE, PER_SUBGROUP, input_cause};
 use rules::MemoryRules;
 
 use crate::adjacency::Adjacency;
@@ -29,6 +30,8 @@ pub(crate) enum Variation {
     Uniform,
     /// The instruction never runs, so nothing was proven about it.
     Unreached,
+    /// Only in lanes that are inactive, as [`activity`] explains.
+    Masked,
     /// Not by the specification, but in a block that a driver may move out of its loop.
     WhenMoved,
     /// Only between subgroups.
@@ -75,7 +78,15 @@ pub(crate) fn merges_handles<'a>(module: &Module<'a>, inst: &Inst<'a>) -> bool {
     }
 }
 
-pub(crate) fn analyse(module: &Module<'_>) -> Verdicts {
+/// What one run of the precise analysis assumes of a driver.
+#[derive(Clone, Copy)]
+struct View {
+    extent: LoopExtent,
+    /// It may take an index from an inactive lane.
+    masks: bool,
+}
+
+pub(crate) fn analyse(module: &Module<'_>, guard_inactive_lanes: bool) -> Verdicts {
     let is_question = |inst| match module.chain(inst) {
         Some(chain) => !module.choosing_indices(&chain).all(|index| module.is_constant(index)),
         None => merges_handles(module, inst),
@@ -85,11 +96,13 @@ pub(crate) fn analyse(module: &Module<'_>) -> Verdicts {
         return Verdicts { choice: uniform.clone(), staleness: uniform };
     }
     let memory = MemoryRules::new(module);
-    let Ok((mut verdicts, has_side_exit)) = precise(module, &memory, LoopExtent::Natural) else {
-        return coarse::analyse(module, &memory);
+    let cautious = View { extent: LoopExtent::Natural, masks: guard_inactive_lanes };
+    let specified = View { extent: LoopExtent::Structured, masks: false };
+    let Ok((mut verdicts, has_side_exit)) = precise(module, &memory, cautious) else {
+        return coarse::analyse(module, &memory, guard_inactive_lanes);
     };
     // The cautious view decides what is decorated, and the specification's what is a fault.
-    if has_side_exit && let Ok((specified, _)) = precise(module, &memory, LoopExtent::Structured) {
+    if has_side_exit && let Ok((specified, _)) = precise(module, &memory, specified) {
         let choices = verdicts.choice.iter_mut().zip(specified.choice);
         for (cautious, specified) in
             choices.chain(verdicts.staleness.iter_mut().zip(specified.staleness))
@@ -104,7 +117,7 @@ pub(crate) fn analyse(module: &Module<'_>) -> Verdicts {
 fn precise(
     module: &Module<'_>,
     memory: &MemoryRules<'_>,
-    extent: LoopExtent,
+    view: View,
 ) -> Result<(Verdicts, bool), TooComplex> {
     let budget = &Budget::for_words(module.words.len());
     let count = module.functions.len();
@@ -119,7 +132,7 @@ fn precise(
         let function = &module.functions[index];
         if !function.blocks.is_empty() {
             summaries[index] =
-                Some(function::summarise(module, memory, function, &summaries, extent, budget)?);
+                Some(function::summarise(module, memory, function, &summaries, view, budget)?);
         }
     }
 
@@ -149,6 +162,7 @@ fn precise(
             match context.variation(argument.value) {
                 Variation::PerLane => callee.per_lane |= input_cause(argument.input),
                 Variation::PerSubgroup => callee.per_subgroup |= input_cause(argument.input),
+                Variation::Masked => callee.masked |= input_cause(argument.input),
                 _ => {}
             }
         }
@@ -159,19 +173,22 @@ fn precise(
 /// The causes that hold in at least one call of a function.
 #[derive(Clone, Copy)]
 struct Context {
-    per_lane: Causes,
-    per_subgroup: Causes,
+    per_lane: Bits,
+    per_subgroup: Bits,
+    masked: Bits,
 }
 
 impl Context {
-    const UNIFORM: Self = Self { per_lane: PER_LANE, per_subgroup: PER_SUBGROUP };
-    const UNKNOWN: Self = Self { per_lane: !PER_SUBGROUP, per_subgroup: PER_SUBGROUP };
+    const UNIFORM: Self = Self { per_lane: PER_LANE, per_subgroup: PER_SUBGROUP, masked: 0 };
+    const UNKNOWN: Self = Self { per_lane: !PER_SUBGROUP, ..Self::UNIFORM };
 
     fn variation(self, causes: Causes) -> Variation {
-        if causes & self.per_lane != 0 {
+        if causes.varies & self.per_lane != 0 {
             Variation::PerLane
-        } else if causes & self.per_subgroup != 0 {
+        } else if causes.varies & self.per_subgroup != 0 {
             Variation::PerSubgroup
+        } else if causes.varies & self.masked | causes.masked & self.per_lane != 0 {
+            Variation::Masked
         } else {
             Variation::Uniform
         }

@@ -2,6 +2,7 @@
 
 use rspirv::spirv::{BuiltIn, ExecutionModel, GlslStd450Op, GroupOperation, MemoryAccess, Scope};
 
+use super::activity::Reads;
 use crate::module::{DescriptorKind, ExtSet, Flags, Inst, Module, Op, StorageClass, TypeIndex};
 
 /// How a result follows from the operands.
@@ -128,6 +129,7 @@ impl Contents {
 /// Facts about the whole module that decide what memory holds.
 pub(super) struct MemoryRules<'m> {
     module: &'m Module<'m>,
+    pub(super) reads: Reads<'m>,
     has_buffer_blocks: bool,
     has_task_stage: bool,
 }
@@ -141,6 +143,7 @@ impl<'m> MemoryRules<'m> {
             |inst: &Inst<'_>| module.types[inst.ty].flags.has(Flags::BUFFER_BLOCK);
         Self {
             module,
+            reads: Reads::new(module),
             has_buffer_blocks: module.globals().iter().any(is_buffer_block),
             has_task_stage: module.globals().iter().any(is_task),
         }

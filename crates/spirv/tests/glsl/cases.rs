@@ -1,8 +1,8 @@
 //! The files of `tests/cases`, each in every build.
 
-use bindless_spirv::ProblemKind;
+use bindless_spirv::{Options, ProblemKind, repair};
 
-use crate::support::checker::{faults, routes};
+use crate::support::checker::{UNIFORM_SET, faults, faults_with, routes};
 use crate::support::compile::{Build, compile, shapes};
 use crate::support::mutate::{exercise, mutate};
 use crate::support::{Random, files, repaired, validate};
@@ -68,6 +68,13 @@ fn shapes_are_decorated_where_they_vary_and_nowhere_else() {
         let words = compile(&name, &source, build);
         let outcome = repaired(&name, &words);
         let mut found = faults(&outcome.words);
+        let mut options = Options::default();
+        options.guard_inactive_lanes = false;
+        let unguarded = repair(&words, &options).unwrap();
+        found.extend(faults_with(&unguarded.words, UNIFORM_SET));
+        let needed =
+            |repairs: &[bindless_spirv::Repair]| repairs.iter().filter(|it| it.needed).count();
+        assert_eq!(needed(&outcome.repairs), needed(&unguarded.repairs), "{name}");
         found.extend(outcome.problems.iter().map(ToString::to_string));
         // glslang accepts a few things that Vulkan does not, such as arrays of arrays.
         found.extend(validate(&outcome.words).err().filter(|_| validate(&words).is_ok()));

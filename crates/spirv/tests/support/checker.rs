@@ -8,6 +8,8 @@ use rspirv::spirv::{Capability, Decoration, Dim, Op, StorageClass};
 
 pub const VARYING_SET: u32 = 1;
 pub const UNIFORM_SET: u32 = 2;
+/// Uniform, but with an index that inactive lanes lack.
+pub const GUARDED_SET: u32 = 4;
 
 /// One way from a descriptor array to an instruction that uses it.
 #[derive(Debug)]
@@ -45,7 +47,13 @@ pub fn routes(words: &[u32]) -> Vec<Route> {
 
 /// Describes each way in which the module differs from what its sets ask for.
 pub fn faults(words: &[u32]) -> Vec<String> {
-    let routes = routes(words);
+    faults_with(words, VARYING_SET)
+}
+
+/// [`faults`], where the guarded set is to be like `guarded_as`.
+pub fn faults_with(words: &[u32], guarded_as: u32) -> Vec<String> {
+    let mut routes = routes(words);
+    routes.iter_mut().filter(|it| it.set == GUARDED_SET).for_each(|it| it.set = guarded_as);
     let mut faults = Vec::new();
     if !routes.iter().any(|route| [VARYING_SET, UNIFORM_SET].contains(&route.set)) {
         faults.push("no access was found".to_owned());

@@ -2,20 +2,23 @@
 #extension GL_EXT_nonuniform_qualifier : require
 #extension GL_EXT_samplerless_texture_functions : require
 // Each case is this prelude and one section. VARIES must end up decorated, and UNIFORM must not.
+// GUARDED is uniform, and decorated only for the sake of inactive lanes.
 layout(local_size_x = 64) in;
 layout(set = 1, binding = 0) uniform utexture2D V[];
 layout(set = 2, binding = 0) uniform utexture2D U[];
+layout(set = 4, binding = 0) uniform utexture2D G[];
 layout(set = 3, binding = 0) buffer Out { uint o[]; };
 layout(push_constant) uniform Push { uint base; uint count; uint slots[4]; };
 #define lane gl_LocalInvocationID.x
 #define VARIES(i) o[lane] += texelFetch(V[i], ivec2(0), 0).r
 #define UNIFORM(i) o[lane] += texelFetch(U[i], ivec2(0), 0).r
+#define GUARDED(i) o[lane] += texelFetch(G[i], ivec2(0), 0).r
 //== uniform inside a varying branch
 void main() { if (lane > 3) { uint k = base + 1; UNIFORM(k); } else { UNIFORM(base); } }
 //== uniform branch around a varying one
 void main() { uint k; if (count > 1) { if (lane > 3) o[0] = 1; k = base; } else k = count; UNIFORM(k); }
 //== varying branch around a uniform one
-void main() { uint k = 0; if (lane > 3) { if (count > 1) k = base; else k = 7; UNIFORM(k); } VARIES(k); }
+void main() { uint k = 0; if (lane > 3) { if (count > 1) k = base; else k = 7; GUARDED(k); } VARIES(k); }
 //== local overwritten
 void main() { uint k = lane; VARIES(k); k = base; UNIFORM(k); k += lane; VARIES(k); }
 //== ternary and short circuit
@@ -27,9 +30,9 @@ void main() { uint k = base; switch (count) { case 0: k = 1; case 1: k += 2; bre
 //== varying break out of a uniform switch
 void main() { uint k = base; switch (count) { case 0: if (lane > 2) break; k = 1; break; default: break; } VARIES(k); }
 //== counter of a varying loop
-void main() { uint n = 0; for (; n < lane; n++) UNIFORM(n); VARIES(n); UNIFORM(base); }
+void main() { uint n = 0; for (; n < lane; n++) GUARDED(n); VARIES(n); UNIFORM(base); }
 //== varying break
-void main() { uint n = 0; for (; n < count; n++) { UNIFORM(n); if (n == lane) break; UNIFORM(n + 1); } VARIES(n); }
+void main() { uint n = 0; for (; n < count; n++) { GUARDED(n); if (n == lane) break; GUARDED(n + 1); } VARIES(n); }
 //== access in the block that breaks
 void main() { for (uint n = 0; n < count; n++) if (n == lane) { VARIES(n); break; } }
 //== varying continue
@@ -43,14 +46,14 @@ void main() { uint n = 0, k; do { k = base + 1; n++; } while (n < lane); VARIES(
 //== varying loop inside a uniform one
 void main() { uint n = 0; for (; n < count; n++) { uint m = 0; while (m < lane) m++; VARIES(m); UNIFORM(n); } UNIFORM(n); }
 //== uniform loop inside a varying one
-void main() { for (uint n = 0; n < lane; n++) { uint m = 0; while (m < count) m += n + 1; UNIFORM(m); } }
+void main() { for (uint n = 0; n < lane; n++) { uint m = 0; while (m < count) m += n + 1; GUARDED(m); } }
 //== varying from the second iteration
 void main() { uint a = base, b = base; for (uint n = 0; n < count; n++) { VARIES(a); a = b; b = lane; } }
-//== early return from main
-void main() { uint k = base; if (count > 0) { if (lane > 9) return; k = count; } UNIFORM(k); }
+//== unoptimised early return from main
+void main() { uint k = base; if (count > 0) { if (lane > 9) return; k = count; } GUARDED(k); UNIFORM(base + 1); }
 //== unoptimised return from a loop in main
 // The optimiser turns the return into a break and a flag, which the analysis does not see through.
-void main() { uint n = 0; for (; n < count; n++) if (n == lane) return; UNIFORM(n); }
+void main() { uint n = 0; for (; n < count; n++) if (n == lane) return; GUARDED(n); }
 //== loop in the block that returns from a loop
 void main() { for (uint n = 0; n < count; n++) if (n == base) { uint k; for (uint m = 0;; m++) { if (m == lane) { k = 1; break; } if (m == count) { k = 2; break; } } VARIES(k); return; } }
 //== varying return picks the result
@@ -141,3 +144,16 @@ uint resolve(uint handle) {
     return index;
 }
 void main() { UNIFORM(resolve(base)); VARIES(resolve(lane)); }
+//== uniform loop around a varying branch
+void main() { for (uint n = 0; n < count; n++) if (lane > n) UNIFORM(base + n); }
+//== uniform loop inside and behind a varying branch
+void main() { if (lane > 3) for (uint n = 0; n < count; n++) GUARDED(n); for (uint n = 0; n < count; n++) UNIFORM(n); }
+//== helper that merges, called with and without inactive lanes
+uint sum() { uint k = 0; for (uint n = 0; n < count; n++) k += n; return k; }
+void inner(uint k) { GUARDED(k); }
+void main() { uint k = sum(); if (lane > 3) { UNIFORM(k); inner(sum()); } UNIFORM(sum()); }
+//== loads inside a varying branch
+layout(set = 3, binding = 1) readonly buffer R { uint first; uint r[]; };
+void main() { uint k = r[count]; if (lane > 3) { UNIFORM(k); UNIFORM(first); UNIFORM(slots[1]); UNIFORM(gl_WorkGroupID.x); GUARDED(r[base]); GUARDED(slots[count]); } }
+//== push-constant array by a guarded index
+void main() { if (lane > 3) for (uint n = 0; n < count; n++) GUARDED(slots[n]); }

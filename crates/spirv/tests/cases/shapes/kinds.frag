@@ -4,6 +4,7 @@
 // Each case is this prelude and one section. Set 1 must end up decorated, and set 2 must not.
 #define VARIES(n) layout(set = 1, binding = n)
 #define UNIFORM(n) layout(set = 2, binding = n)
+#define GUARDED(n) layout(set = 4, binding = n)
 layout(push_constant) uniform Push { uint base; };
 layout(location = 0) flat in uint id;
 layout(location = 1) in vec2 uv;
@@ -93,8 +94,20 @@ void main() { uint k = B[nonuniformEXT(base)].slots[0]; color = texture(C[k], uv
 VARIES(0) uniform texture2D T[];
 UNIFORM(0) uniform sampler S[];
 void main() { color = textureLod(nonuniformEXT(sampler2D(T[nonuniformEXT(id)], S[0])), id > 2 ? fract(uv) : uv * 2.0, 0); }
-//== discard
+//== unoptimised discard in a helper
+// For SPIR-V 1.6 glslang demotes instead, which leaves the lane active.
 UNIFORM(0) uniform sampler2D C[];
+GUARDED(0) uniform sampler2D G[];
+void cut() { discard; }
+void test() { if (uv.x > 0.5) cut(); }
+void main() {
+    for (uint n = 0; n < base; n++) color += texture(C[n], uv);
+    test();
+    color += texture(C[base], uv);
+    for (uint n = 0; n < base; n++) color += texture(G[n], uv);
+}
+//== unoptimised discard
+GUARDED(0) uniform sampler2D C[];
 void main() { uint n = 0; for (; n < base; n++) if (uv.x > n) discard; color = texture(C[n], uv); }
 //== fragment built-ins
 VARIES(0) uniform sampler2D C[];
