@@ -51,6 +51,7 @@ pub(crate) struct Settings {
     pub(crate) debug_info: bool,
     pub(crate) hlsl_entry_point: String,
     pub(crate) max_push_constant_bytes: u32,
+    pub(crate) guard_inactive_lanes: bool,
 }
 
 /// A set of shaders, how to compile them and where to put the results.
@@ -99,6 +100,7 @@ impl Build {
                 debug_info: false,
                 hlsl_entry_point: "main".into(),
                 max_push_constant_bytes: bindless_spirv::Options::default().max_push_constant_bytes,
+                guard_inactive_lanes: true,
             },
             strict: false,
             lenient: Vec::new(),
@@ -181,6 +183,13 @@ impl Build {
     /// Sets the size past which a push-constant block is an error. The default is the heap's 128.
     pub fn max_push_constant_bytes(mut self, bytes: u32) -> Self {
         self.settings.max_push_constant_bytes = bytes;
+        self
+    }
+
+    /// Sets whether to decorate a uniform index that inactive invocations do not compute, such as
+    /// a loop counter inside a varying branch. SwiftShader needs that, so it is on by default.
+    pub fn guard_inactive_lanes(mut self, guard: bool) -> Self {
+        self.settings.guard_inactive_lanes = guard;
         self
     }
 

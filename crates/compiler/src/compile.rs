@@ -6,17 +6,23 @@ use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::LazyLock;
 
-use bindless_spirv::{HeapInterface, Outcome, SourceLocation};
+use bindless_spirv::{HeapInterface, Outcome, Problem, ProblemKind, SourceLocation};
 use serde::{Deserialize, Serialize};
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, SourceLanguage, TargetEnv};
 
 use crate::build::Settings;
 use crate::includes::{Files, Inputs};
 use crate::sources::{Language, Source};
-use crate::{Diagnostic, Severity, Target, files, log};
+use crate::words::{declarations, declares, to_bytes};
+use crate::{Diagnostic, Severity, Target, files, hlsl, log};
 
 /// glslang and the optimiser recurse as deep as the source nests.
 pub(crate) const STACK_BYTES: usize = 64 << 20;
+
+const INPUT_ATTACHMENT_ARRAY_DYNAMIC_INDEXING: u32 = 5303;
+
+/// The macro with which a shader asks the build to decorate the header's accessors.
+const INFER_MACRO: &str = "BINDLESS_INFER_NONUNIFORM";
 
 /// A shader that compiled.
 #[derive(Serialize, Deserialize)]
@@ -37,7 +43,8 @@ pub(crate) struct Compiled {
 
 pub(crate) fn compile(source: &Source, settings: &Settings, strict: bool) -> Compiled {
     let files = RefCell::new(Files::new(&settings.include_dirs));
-    let mut job = Job { source, settings, strict, files, diagnostics: Vec::new() };
+    let hlsl = matches!(source.language, Language::Hlsl(_)).then(RefCell::default);
+    let mut job = Job { source, settings, strict, files, hlsl, diagnostics: Vec::new() };
     let attempt = AssertUnwindSafe(|| match source.language {
         Language::Spirv => job.pass_through(),
         Language::Glsl(_) | Language::Hlsl(_) => job.compile_source(),
@@ -59,6 +66,7 @@ struct Job<'a> {
     settings: &'a Settings,
     strict: bool,
     files: RefCell<Files<'a>>,
+    hlsl: Option<RefCell<hlsl::Adapter>>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -86,15 +94,35 @@ impl Job<'_> {
         if self.diagnostics.iter().any(Diagnostic::is_error) {
             return None;
         }
-        let shipped = match (self.settings.optimize, self.settings.debug_info) {
-            (false, true) => as_written,
-            (optimize, debug_info) => {
-                let words = self.run_shaderc(optimize, debug_info)?;
+        let optimized = if self.settings.optimize { self.optimize(&named)? } else { None };
+        let shipped = match optimized {
+            Some(optimized) => optimized,
+            None if self.settings.debug_info => as_written,
+            None => {
+                let words = self.run_shaderc(false, false)?;
                 self.repair(&words)?
             }
         };
         self.report_problems(&shipped);
         Some(Module { bytes: to_bytes(&shipped.words), declarations: declarations(&named) })
+    }
+
+    /// The inner `None` means that the optimiser would spoil this valid shader.
+    fn optimize(&mut self, as_written: &[u32]) -> Option<Option<Outcome>> {
+        let reason = if declares(as_written, INPUT_ATTACHMENT_ARRAY_DYNAMIC_INDEXING) {
+            "the optimiser refuses a computed index into input attachments"
+        } else {
+            let words = self.run_shaderc(true, self.settings.debug_info)?;
+            let outcome = self.repair(&words)?;
+            let is_spoilt = |it: &Problem| it.kind == ProblemKind::VaryingPushConstantIndex;
+            if !outcome.problems.iter().any(is_spoilt) {
+                return Some(Some(outcome));
+            }
+            "once optimised, it may index a push-constant array by a varying value, as when the \
+             optimiser removes a local copy of one"
+        };
+        self.report(Severity::Note, None, &format!("left unoptimised: {reason}"));
+        Some(None)
     }
 
     /// Returns the module, or reports the errors.
@@ -107,13 +135,18 @@ impl Job<'_> {
         if matches!(self.source.language, Language::Glsl(_)) && !has_version {
             return self.or_report(Err("it has no `#version`; make `#version 460` its first line"));
         }
-        let log = match self.invoke_shaderc(&name, &text, optimize, debug_info) {
+        let log = match self.invoke_shaderc(&name, &self.adapt(text), optimize, debug_info) {
             Ok(artifact) => {
                 // Every pass gives the same warnings.
                 if !optimize && debug_info {
                     self.report_log(&artifact.get_warning_messages(), &name, Severity::Warning);
                 }
-                return Some(artifact.as_binary().to_vec());
+                let words = artifact.as_binary();
+                return Some(if self.hlsl.is_some() {
+                    hlsl::restore(words)
+                } else {
+                    words.to_vec()
+                });
             }
             Err(shaderc::Error::CompilationError(_, log)) => log,
             Err(other) => other.to_string(),
@@ -123,6 +156,14 @@ impl Job<'_> {
             self.diagnostics.push(Diagnostic::error(&self.source.path, "shaderc gave no output"));
         }
         None
+    }
+
+    /// A file's text as glslang is to see it.
+    fn adapt(&self, text: String) -> String {
+        match &self.hlsl {
+            Some(adapter) => adapter.borrow_mut().adapt(&text),
+            None => text,
+        }
     }
 
     fn invoke_shaderc(
@@ -144,13 +185,15 @@ impl Job<'_> {
         for (name, value) in &self.settings.defines {
             options.add_macro_definition(name, Some(value));
         }
-        let files = &self.files;
         options.set_include_callback(move |requested, kind, _, depth| {
-            files.borrow_mut().include(requested, kind, depth)
+            let found = self.files.borrow_mut().include(requested, kind, depth)?;
+            Ok(shaderc::ResolvedInclude { content: self.adapt(found.content), ..found })
         });
         let (stage, entry_point) = match self.source.language {
             Language::Hlsl(stage) => {
                 options.set_source_language(SourceLanguage::HLSL);
+                let (name, value) = hlsl::NON_UNIFORM_MACRO;
+                options.add_macro_definition(name, Some(value));
                 (stage, self.settings.hlsl_entry_point.as_str())
             }
             Language::Glsl(stage) => (stage, "main"),
@@ -162,6 +205,7 @@ impl Job<'_> {
     fn repair(&mut self, words: &[u32]) -> Option<Outcome> {
         let mut options = bindless_spirv::Options::default();
         options.max_push_constant_bytes = self.settings.max_push_constant_bytes;
+        options.guard_inactive_lanes = self.settings.guard_inactive_lanes;
         if self.files.get_mut().uses_header() {
             options.heap_interface = HeapInterface::Check;
         }
@@ -175,17 +219,25 @@ impl Job<'_> {
     }
 
     fn report_repairs(&mut self, outcome: &Outcome) {
+        let infers = self.settings.defines.iter().any(|(name, _)| name == INFER_MACRO)
+            || self.files.get_mut().defines(INFER_MACRO);
         for repair in &outcome.repairs {
             let location = repair.location.as_ref();
-            // The header's accessors always need this much, which is no news to their users.
             let is_accessor =
                 self.files.get_mut().uses_header() && repair.to_string().contains("`bindless_");
             match (repair.needed, self.strict) {
+                (true, _) if is_accessor && infers => {
+                    let message = format!(
+                        "this accessor's handle may vary, so it is NonUniform ({INFER_MACRO})"
+                    );
+                    self.report(Severity::Note, location, &message);
+                }
                 (true, true) => {
                     let message = format!("a strict build allows no repair: {repair}");
                     self.report(Severity::Error, location, &message);
                 }
                 (true, false) => self.report(Severity::Repaired, location, &repair.to_string()),
+                // The accessors always need this much, which is no news to their users.
                 (false, _) if is_accessor => {}
                 (false, _) => self.report(Severity::Note, location, &repair.to_string()),
             }
@@ -210,7 +262,16 @@ impl Job<'_> {
     }
 
     fn report_log(&mut self, log: &str, main: &str, default: Severity) {
-        for entry in log::parse(log, main, default) {
+        let mut entries = log::parse(log, main, default);
+        let explain = |message: &str| self.hlsl.as_ref()?.borrow().explain(message);
+        let explained =
+            entries.iter().enumerate().find_map(|(at, it)| Some((at, explain(&it.message)?)));
+        if let Some((at, message)) = explained {
+            // What follows are only its consequences.
+            entries.truncate(at + 1);
+            entries[at].message = message;
+        }
+        for entry in entries {
             self.diagnostics.push(match entry.file {
                 Some(name) => self.files.get_mut().message_at(
                     entry.severity,
@@ -238,29 +299,4 @@ fn env_version(target: Target) -> EnvVersion {
         Target::Vulkan1_3 => EnvVersion::Vulkan1_3,
         Target::Vulkan1_4 => EnvVersion::Vulkan1_4,
     }
-}
-
-fn to_bytes(words: &[u32]) -> Vec<u8> {
-    words.iter().flat_map(|word| word.to_le_bytes()).collect()
-}
-
-/// The module up to its first function, without the source text.
-fn declarations(words: &[u32]) -> Vec<u32> {
-    const SOURCE_CONTINUED: u32 = 2;
-    const SOURCE: u32 = 3;
-    const STRING: u32 = 7;
-    const FUNCTION: u32 = 54;
-    let (header, mut rest) = words.split_at(words.len().min(5));
-    let mut kept = header.to_vec();
-    while let Some(&first) = rest.first()
-        && let Some((instruction, after)) = rest.split_at_checked((first as usize >> 16).max(1))
-    {
-        match first & 0xffff {
-            FUNCTION => break,
-            SOURCE_CONTINUED | SOURCE | STRING => {}
-            _ => kept.extend(instruction),
-        }
-        rest = after;
-    }
-    kept
 }

@@ -35,6 +35,7 @@ struct Job {
     debug_info: bool,
     entry: Option<String>,
     max_push_bytes: Option<u32>,
+    lane_guard: Option<bool>,
 }
 
 impl Build {
@@ -63,6 +64,7 @@ impl Job {
             .out_dir(base.join(self.out))
             .strict(self.strict)
             .optimize(self.optimize.unwrap_or(true))
+            .guard_inactive_lanes(self.lane_guard.unwrap_or(true))
             .debug_info(self.debug_info);
         build.rust_file = self.rust.map(|file| base.join(file));
         build.settings.include_dirs = self.include.iter().map(|dir| base.join(dir)).collect();

@@ -58,6 +58,11 @@ impl<'a> Files<'a> {
         self.files.iter().any(|file| file.identity.is_none())
     }
 
+    /// Whether a file that was read has a `#define` of `name`.
+    pub(crate) fn defines(&self, name: &str) -> bool {
+        self.files.iter().any(|file| has_directive(&file.text, |words| words == ["define", name]))
+    }
+
     /// Answers an `#include` in the file that is `depth - 1` levels down.
     pub(crate) fn include(
         &mut self,

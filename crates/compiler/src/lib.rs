@@ -24,6 +24,7 @@ mod config;
 mod diagnostic;
 mod error;
 mod files;
+mod hlsl;
 mod includes;
 mod log;
 mod orphans;
@@ -33,6 +34,7 @@ mod rust;
 mod sources;
 mod text;
 mod watch;
+mod words;
 mod worker;
 
 pub use build::{Build, Target};

@@ -3,6 +3,7 @@
 mod build_script;
 mod command;
 mod generated;
+mod hlsl;
 mod incremental;
 mod project;
 mod reflection;

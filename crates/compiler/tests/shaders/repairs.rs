@@ -58,21 +58,83 @@ fn the_accessors_pass_strict_and_an_inferred_repair_points_at_their_caller() {
         "out: 1 shader, 1 written\n"
     );
     assert!(project.assembly("out/a.frag.spv").contains("SampledImageArrayNonUniformIndexing"));
-    project.run("a.frag -o out -DBINDLESS_INFER_NONUNIFORM").expect(0, &["a.frag:5: repaired"]);
+    project
+        .run("a.frag -o out --strict -DBINDLESS_INFER_NONUNIFORM")
+        .expect(0, &["a.frag:5: note"]);
     assert!(project.assembly("out/a.frag.spv").contains("SampledImageArrayNonUniformIndexing"));
 }
 
 #[test]
-fn hlsl_is_repaired() {
-    let source = "[[vk::binding(1)]] Texture2D T[]; [[vk::binding(0)]] SamplerState S;
-        float4 main(nointerpolation uint i : INDEX) : SV_Target {
-            return T[i].Sample(S, float2(0, 0));
-        }";
-    let project = Project::new(&[("a.frag.hlsl", source)]);
-    project.run("a.frag.hlsl -o out").expect(0, &["a.frag.hlsl:3: repaired"]);
-    assert!(
-        project.assembly("out/a.frag.hlsl.spv").contains("SampledImageArrayNonUniformIndexing")
-    );
+fn strict_allows_inference_for_the_accessors_alone() {
+    let source = "#version 460
+        #define BINDLESS_INFER_NONUNIFORM
+        #include <bindless.glsl>
+        layout(set = 1, binding = 0) uniform texture2D mine[];
+        layout(location = 0) flat in uint bits; layout(location = 0) out vec4 colour;
+        void main() { colour = texelFetch(TEXTURE, ivec2(0), 0); }";
+    let project = Project::new(&[("a.frag", source)]);
+    let run = |texture| project.run(&format!("a.frag -o out --strict -DTEXTURE={texture}"));
+    run("bindlessTexture2D(Texture2DHandle(bits))").expect(0, &["a.frag:6: note"]);
+    assert!(project.assembly("out/a.frag.spv").contains("SampledImageArrayNonUniformIndexing"));
+    run("bindlessTexture2D(Texture2DHandle(17u))").expect(0, &[]);
+    assert!(!project.assembly("out/a.frag.spv").contains("NonUniform"));
+    run("mine[bits]").expect(1, &["a.frag:6: error"]);
+}
+
+#[test]
+fn the_lane_guard_passes_strict_and_can_be_turned_off() {
+    let source = sampling("slots[same]").replace("colour = ", "if (varies > 0) colour = ");
+    let project = Project::new(&[("a.frag", &source)]);
+    project.run("a.frag -o out --strict").expect(0, &["a.frag:7: note", "precaution"]);
+    assert!(project.assembly("out/a.frag.spv").contains("NonUniform"));
+    project.run("a.frag -o out --no-lane-guard").expect(0, &[]);
+    assert!(!project.assembly("out/a.frag.spv").contains("NonUniform"));
+}
+
+#[test]
+fn the_heap_check_agrees_with_the_heap_at_every_binding() {
+    // The heap's tests keep the header's constants equal to its own.
+    let kinds = [
+        ("SAMPLERS", "uniform sampler"),
+        ("SAMPLED_IMAGES", "uniform texture2D"),
+        ("STORAGE_IMAGES", "writeonly uniform image2D"),
+        ("STORAGE_BUFFERS", "buffer Mine { uint v; }"),
+        ("UNIFORM_BUFFERS", "uniform Mine { uint v; }"),
+        ("COMBINED_IMAGES", "uniform sampler2D"),
+        ("ACCELERATION_STRUCTURES", "uniform accelerationStructureEXT"),
+    ];
+    let bindings = include_str!("../../include/bindless/constants.glsl").lines();
+    let bindings = bindings.filter_map(|line| line.strip_prefix("#define BINDLESS_BINDING_"));
+    let bindings: Vec<_> = bindings.map(|rest| rest.split_once(' ').unwrap().0).collect();
+    assert_eq!(bindings.len(), kinds.len() + 1, "every array, and the heap's data");
+    let project = Project::new(&[]);
+    for binding in &bindings {
+        for (kind, declaration) in kinds {
+            let source = format!(
+                "#version 460\n#extension GL_EXT_ray_query : require\n#include <bindless.glsl>
+                layout(set = 0, binding = BINDLESS_BINDING_{binding}) {declaration} mine[2];
+                void main() {{}}"
+            );
+            project.write(&format!("src/{kind}-at-{binding}.comp"), source);
+        }
+    }
+    let run = project.run("src -o out -O0 -g").expect(1, &["7 written, 49 failed"]);
+    assert_eq!(run.text.matches("clashes with the heap").count(), 49, "{}", run.text);
+    assert!(kinds.iter().all(|(kind, _)| project.has(&format!("out/{kind}-at-{kind}.comp.spv"))));
+}
+
+#[test]
+fn a_valid_shader_that_the_optimiser_would_spoil_is_left_unoptimised() {
+    let copy = sampling("own[varies]").replace("colour = ", "uint own[4] = slots; colour = ");
+    let attachments = "#version 460
+        layout(binding = 0, input_attachment_index = 0) uniform subpassInput I[2];
+        layout(location = 0) flat in uint varies; layout(location = 0) out vec4 colour;
+        void main() { colour = subpassLoad(I[varies]); }";
+    for source in [&copy, attachments] {
+        let project = Project::new(&[("a.frag", source)]);
+        project.run("a.frag -o out").expect(0, &["left unoptimised", "repaired"]);
+        assert!(project.assembly("out/a.frag.spv").contains("ArrayNonUniformIndexing"));
+    }
 }
 
 #[test]

@@ -30,6 +30,7 @@ Options:
       --target ENV          vulkan1.0 to vulkan1.4 [default: vulkan1.2]
       --entry NAME          The entry point of HLSL shaders [default: main]
       --max-push-bytes N    The limit on push constants [default: 128]
+      --no-lane-guard       Leave out the decorations that only SwiftShader is known to need
       --config FILE         Read the jobs from this file
       --cache DIR           Remember earlier builds here [default: the user's cache folder]
   -j, --jobs N              Compile this many shaders at once [default: one for each core]
@@ -94,6 +95,7 @@ pub(crate) fn parse(mut parser: lexopt::Parser) -> Result<Command, Box<dyn Error
             Long("max-push-bytes") => {
                 settings.push(set(Build::max_push_constant_bytes, parser.value()?.parse()?));
             }
+            Long("no-lane-guard") => settings.push(set(Build::guard_inactive_lanes, false)),
             Long("cache") => settings.push(set(Build::cache_dir, parser.value()?)),
             Short('j') | Long("jobs") => {
                 settings.push(set(Build::threads, parser.value()?.parse()?))
