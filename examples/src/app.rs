@@ -39,7 +39,8 @@ pub trait Example {
     fn draw(&mut self, renderer: &Renderer, frame: &mut Frame<'_>, view: &View<'_>) -> Result;
 }
 
-/// A renderer with the options' heap and validation, which reloads the project's shaders.
+/// A renderer with the options' heap and validation, which reloads the project's shaders unless
+/// it is headless.
 pub fn renderer_desc(options: &Options) -> RendererDesc {
     let validation = match options {
         Options { gpu_validate: true, .. } => Validation::GpuAssisted,
@@ -47,7 +48,8 @@ pub fn renderer_desc(options: &Options) -> RendererDesc {
         _ => Validation::Off,
     };
     let shaders = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/shaders");
-    RendererDesc::default().heap(options.heap()).validation(validation).hot_reload(shaders)
+    let desc = RendererDesc::default().heap(options.heap()).validation(validation);
+    if options.headless { desc } else { desc.hot_reload(shaders) }
 }
 
 /// Draws in a window, or into a PNG if the options or the lack of a display say so.

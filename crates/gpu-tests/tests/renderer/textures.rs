@@ -86,7 +86,6 @@ fn formats_decode_as_they_should() {
     }
 }
 
-/// Drawn, because SwiftShader unpacks compressed images only for draws.
 #[test]
 fn each_block_compression_decodes() {
     // Red and green endpoints, and indices that all choose the second.

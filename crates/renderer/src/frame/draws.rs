@@ -38,7 +38,8 @@ pub struct Draws<'a, P> {
     gpu: &'a Arc<Gpu>,
     cmd: vk::CommandBuffer,
     indices: vk::Buffer,
-    pass: PhantomData<(&'a mut RenderPass<'a>, fn(P))>,
+    pass: PhantomData<&'a mut RenderPass<'a>>,
+    push: PhantomData<fn(P)>,
 }
 
 impl RenderPass<'_> {
@@ -54,7 +55,7 @@ impl RenderPass<'_> {
         unsafe {
             gpu.device().cmd_bind_pipeline(cmd, vk::PipelineBindPoint::GRAPHICS, shared.raw())
         };
-        Ok(Draws { gpu, cmd, indices: vk::Buffer::null(), pass: PhantomData })
+        Ok(Draws { gpu, cmd, indices: vk::Buffer::null(), pass: PhantomData, push: PhantomData })
     }
 }
 
