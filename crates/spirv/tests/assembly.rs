@@ -110,12 +110,16 @@ fn shaders_for_descriptor_heaps_are_exempt() {
 
 #[test]
 fn a_library_is_repaired_for_any_caller() {
-    let text = module_text("%word = OpAccessChain %p_word %UB %base %c0 %c0\nOpStore %word %c0");
+    let text = module_text("");
     let kept =
         |line: &&str| !line.starts_with("OpEntryPoint") && !line.starts_with("OpExecutionMode");
     let text = text.lines().filter(kept).collect::<Vec<_>>().join("\n");
-    let words = assemble(&format!("OpCapability Linkage\n{text}"));
-    assert!(!repaired("library", &words).repairs.is_empty());
+    let text = text.replace("%main = ", "%takes_slot = OpTypeFunction %void %uint\n%main = ");
+    let store = "%store = OpFunction %void None %takes_slot\n%slot = OpFunctionParameter %uint
+        %start = OpLabel\n%word = OpAccessChain %p_word %VB %slot %c0 %c0\nOpStore %word %c0
+        OpReturn\nOpFunctionEnd";
+    let words = assemble(&format!("OpCapability Linkage\n{text}\n{store}"));
+    assert_eq!(faults(&repaired("library", &words).words), [""; 0]);
 }
 
 #[test]

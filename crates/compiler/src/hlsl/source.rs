@@ -28,6 +28,19 @@ impl Adapter {
                     insertions.push((starts[at + 1], UNBOUNDED.to_string()))
                 }
                 // glslang would drop the attribute, and put the struct in a uniform buffer.
+                ["push_constant", "]", "]", "struct", name, ..] => {
+                    let (is_named, mut ty) = (name != "{", name);
+                    if !is_named {
+                        ty = "PushConstants";
+                        insertions.push((starts[at + 4], format!(" {ty} ")));
+                    }
+                    let body = at + 4 + usize::from(is_named);
+                    let variable = body + bracketed_length(&tokens[body..], "{", "}");
+                    if let Some([_, ";" | ":", ..]) = tokens.get(variable..) {
+                        let declaration = format!("; [[vk::push_constant]] ConstantBuffer<{ty}> ");
+                        insertions.push((starts[variable], declaration));
+                    }
+                }
                 ["push_constant", "]", "]", ref rest @ ..] => {
                     let ty = at + 3 + usize::from(rest.first() == Some(&"const"));
                     if let Some([_, _, ";" | ":", ..]) = tokens.get(ty..)
@@ -38,7 +51,7 @@ impl Adapter {
                     }
                 }
                 [ty, ref rest @ ..] if BUFFERS.contains(&ty) => {
-                    let name = at + 1 + template_length(rest);
+                    let name = at + 1 + bracketed_length(rest, "<", ">");
                     if let Some(&[array, "[", ..]) = tokens.get(name..) {
                         insertions.push((starts[name], "unusable_".to_owned()));
                         self.buffer_arrays.push(array.to_owned());
@@ -68,14 +81,14 @@ impl Adapter {
     }
 }
 
-/// How many tokens at the start are a list in angle brackets.
-fn template_length(tokens: &[&str]) -> usize {
+/// How many tokens at the start are one group from `open` to `close`.
+fn bracketed_length(tokens: &[&str], open: &str, close: &str) -> usize {
     let mut depth = 0;
     for (at, &token) in tokens.iter().enumerate() {
         match token {
-            "<" => depth += 1,
-            _ if depth == 0 || token == ";" => return at,
-            ">" => depth -= 1,
+            _ if token == open => depth += 1,
+            _ if depth == 0 => return at,
+            _ if token == close => depth -= 1,
             _ => {}
         }
     }

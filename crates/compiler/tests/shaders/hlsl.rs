@@ -57,6 +57,23 @@ fn declarations_mean_what_they_mean_to_dxc() {
 }
 
 #[test]
+fn every_spelling_of_push_constants_gives_push_constants() {
+    for declaration in [
+        "struct P { uint k; }; [[vk::push_constant]] P push;",
+        "struct P { uint k; }; [[vk::push_constant]] ConstantBuffer<P> push;",
+        "[[vk::push_constant]] struct P { uint k; } push;",
+        "[[vk::push_constant]]\nstruct { uint k; }push;",
+        "struct P { uint k; }; [[vk::push_constant]] cbuffer Block { P push; };",
+    ] {
+        let source = format!("{declaration} uint main() : SV_Target {{ return push.k; }}");
+        let project = Project::new(&[("a.frag.hlsl", &source)]);
+        project.run("a.frag.hlsl -o out").expect(0, &[]);
+        let assembly = project.assembly("out/a.frag.hlsl.spv");
+        assert!(assembly.contains("PushConstant") && !assembly.contains("Binding"), "{assembly}");
+    }
+}
+
+#[test]
 fn an_array_of_buffers_is_refused_where_it_is_used() {
     for (name, body) in [("`B`", "return B[i].Load(0);"), ("`W`", "return W[i][0];")] {
         let expected = ["a.frag.hlsl:3: error", name, "DXC or Slang"];
