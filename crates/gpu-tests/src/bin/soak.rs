@@ -17,6 +17,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 
 const CYCLES: u64 = 10_000_000;
 const CAPACITY: u32 = 16_384;
+const STAGING_BYTES: usize = 4 << 20;
 const THREADS: usize = 3;
 const LIVE_PER_THREAD: usize = 256;
 /// The state is measured after each round. Queues and pools reach their size in the first few.
@@ -178,6 +179,8 @@ fn run(renderer: &Renderer, duration: Option<Duration>) -> Result {
         cycles: AtomicU64::new(0),
         stop: AtomicBool::new(false),
     };
+    // The staging ring's pages become resident as they are first used, which is no leak.
+    renderer.create_buffer("one lap", &vec![1u8; 2 * STAGING_BYTES])?;
     let (started, mut texels, mut warm) = (Instant::now(), 0, None);
     for round in 1..=ROUNDS {
         texels += soak.round(round, || match duration {
@@ -231,6 +234,7 @@ fn main() -> Result {
     };
     let heap = heap_desc().capacity(DescriptorKind::SampledImage, CAPACITY);
     let desc = RendererDesc::default().heap(heap.clone()).frames_in_flight(3);
+    let desc = desc.staging_bytes(STAGING_BYTES as u64);
     let host = Renderer::new(&desc)?;
     // SAFETY: the host has the features, stays idle, and is dropped last.
     run(&unsafe { Renderer::from_device(instrumented(&host, &heap), &desc) }?, duration)?;
