@@ -68,7 +68,7 @@ pub(crate) fn storage_bytes<T>(gpu: &Gpu, name: &str, count: usize) -> Result<u6
 impl<T> Buffer<T> {
     fn new(gpu: &Arc<Gpu>, name: &str, count: usize) -> Result<Self> {
         let size = storage_bytes::<T>(gpu, name, count)?;
-        let memory = gpu.core.create_buffer(size, any_use(), Residence::Device)?;
+        let memory = gpu.core.create_buffer(name, size, any_use(), Residence::Device)?;
         let (name, element) = (name.to_owned(), PhantomData);
         let mut buffer = Self { gpu: gpu.clone(), name, memory, count, slot: None, element };
         // SAFETY: the buffer is new, and `drop` frees the slot before retiring it.

@@ -174,6 +174,16 @@ impl ImageDesc {
         Ok(info)
     }
 
+    /// Whether the device filters the format linearly. Only once `create_info` has accepted it.
+    pub(crate) fn filters(&self, core: &Core) -> bool {
+        let handles = &core.context.handles;
+        // SAFETY: `create_info` accepts only core formats.
+        let has = unsafe {
+            handles.instance.get_physical_device_format_properties(handles.physical, self.format)
+        };
+        has.optimal_tiling_features.contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
+    }
+
     pub(crate) fn level_extent(&self, mip: u32) -> [u32; 3] {
         self.extent.map(|side| (side >> mip).max(1))
     }

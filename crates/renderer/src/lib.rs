@@ -52,7 +52,7 @@ pub use device::{ExistingDevice, Validation, ValidationLog};
 pub use error::{Error, Result};
 pub use frame::{ComputePass, DrawIndexedIndirect, Draws, Frame, PassDesc, RenderPass};
 pub use image::ImageDesc;
-pub use pipeline::{Blend, ComputePipeline, GraphicsDesc, GraphicsPipeline};
+pub use pipeline::{Blend, ComputeDesc, ComputePipeline, GraphicsDesc, GraphicsPipeline};
 pub use renderer::{Renderer, RendererDesc, RendererStats};
 pub use streaming::{Residency, Streamed, Streamer, StreamerStats};
 #[cfg(feature = "window")]
@@ -60,4 +60,11 @@ pub use swapchain::Swapchain;
 pub use texture::Texture;
 pub use texture_data::{
     ColorSpace, LoadOptions, TextureData, TextureError, TextureErrorKind, TextureShape,
+};
+
+// Engines share these between threads.
+const _: () = {
+    const fn shared<T: Send + Sync>() {}
+    shared::<(Renderer, Streamer, Texture, Buffer<u32>, TextureData, Error)>();
+    shared::<(GraphicsPipeline<u32>, ComputePipeline<u32>)>();
 };

@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use vk_mem::{Alloc, AllocationCreateFlags as Flags, MemoryUsage};
 
 use crate::device::Context;
-use crate::error::{Result, failed};
+use crate::error::{Result, failed, invalid};
 
 pub(crate) enum Object {
     Image(vk::Image, vk_mem::Allocation),
@@ -73,6 +73,8 @@ impl RawBuffer {
 
 pub(crate) struct Core {
     pub(crate) limits: vk::PhysicalDeviceLimits,
+    /// It can be below `maxStorageBufferRange`.
+    max_buffer_bytes: u64,
     pub(crate) allocator: vk_mem::Allocator,
     /// Graphics, and transfer if that is another family.
     families: Vec<u32>,
@@ -88,14 +90,22 @@ impl Core {
         let mut info = vk_mem::AllocatorCreateInfo::new(instance, &handles.device, physical);
         info.flags = vk_mem::AllocatorCreateFlags::BUFFER_DEVICE_ADDRESS;
         info.vulkan_api_version = vk::API_VERSION_1_2;
-        // SAFETY: the context outlives the allocator, and the heap required device addresses.
-        let (allocator, limits) = unsafe {
-            (vk_mem::Allocator::new(info), instance.get_physical_device_properties(physical).limits)
+        let mut v11 = vk::PhysicalDeviceVulkan11Properties::default();
+        let mut v13 = vk::PhysicalDeviceVulkan13Properties::default();
+        let mut all =
+            vk::PhysicalDeviceProperties2::default().push_next(&mut v11).push_next(&mut v13);
+        // SAFETY: the device has Vulkan 1.3, the context outlives the allocator, and the heap
+        // required device addresses.
+        let allocator = unsafe {
+            instance.get_physical_device_properties2(physical, &mut all);
+            vk_mem::Allocator::new(info)
         };
+        let limits = all.properties.limits;
+        let max_buffer_bytes = v13.max_buffer_size.min(v11.max_memory_allocation_size);
         let allocator = allocator.map_err(failed("vmaCreateAllocator"))?;
         let mut families = vec![handles.graphics.0];
         families.extend(handles.transfer.map(|it| it.0).filter(|it| *it != handles.graphics.0));
-        Ok(Self { limits, allocator, families, kept: Mutex::default(), context })
+        Ok(Self { limits, max_buffer_bytes, allocator, families, kept: Mutex::default(), context })
     }
 
     #[inline]
@@ -118,10 +128,16 @@ impl Core {
 
     pub(crate) fn create_buffer(
         &self,
+        name: &str,
         size: u64,
         usage: vk::BufferUsageFlags,
         residence: Residence,
     ) -> Result<RawBuffer> {
+        let most = self.max_buffer_bytes;
+        if size > most {
+            let problem = format!("it takes {size} bytes. Keep it within the device's {most}");
+            return Err(invalid(name, problem));
+        }
         let (sharing, families) = self.upload_sharing();
         let info = vk::BufferCreateInfo::default()
             .size(size)

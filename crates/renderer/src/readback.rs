@@ -89,7 +89,8 @@ impl Renderer {
     ) -> Result<()> {
         let (frame, gpu) = (self.begin_frame()?, &self.gpu);
         let usage = vk::BufferUsageFlags::TRANSFER_DST;
-        let target = gpu.core.create_buffer(out.len() as u64, usage, Residence::ReadBack)?;
+        let target =
+            gpu.core.create_buffer("readback", out.len() as u64, usage, Residence::ReadBack)?;
         copy(gpu.device(), frame.raw(), target.raw);
         let to_host = [vk::MemoryBarrier2::default()
             .src_stage_mask(vk::PipelineStageFlags2::ALL_TRANSFER)

@@ -151,8 +151,8 @@ impl Renderer {
         self.gpu.core.context.handles.physical
     }
 
-    /// Lends the graphics queue and its family. `work` must not upload or submit through the
-    /// renderer, which waits for the queue meanwhile.
+    /// Lends the graphics queue and its family. `work` must not create resources, submit or
+    /// present through the renderer, which may wait for the queue meanwhile.
     pub fn with_queue<R>(&self, work: impl FnOnce(vk::Queue, u32) -> R) -> R {
         work(*self.gpu.graphics.lock(), self.gpu.core.context.handles.graphics.0)
     }

@@ -53,7 +53,8 @@ pub(crate) struct Staging {
 impl Staging {
     pub(crate) fn new(core: &Core, bytes: u64) -> Result<Self> {
         let usage = vk::BufferUsageFlags::TRANSFER_SRC;
-        let ring = core.create_buffer(bytes.max(MIN_BYTES), usage, Residence::Upload)?;
+        let ring =
+            core.create_buffer("staging ring", bytes.max(MIN_BYTES), usage, Residence::Upload)?;
         core.keep(ring.object());
         let (submitted, latest, state) = Default::default();
         Ok(Self { ring, timeline: core.create_timeline()?, submitted, latest, state })

@@ -89,6 +89,7 @@ impl Frame<'_> {
         window_size: [u32; 2],
         picture: &Texture,
     ) -> Result<u64> {
+        self.check_no_pass()?;
         let gpu = &self.renderer.gpu;
         gpu.check_owns(&swapchain.gpu, "swapchain")?;
         gpu.check_owns(&picture.gpu, &picture.name)?;
@@ -113,8 +114,11 @@ impl Frame<'_> {
         // SAFETY: the image is acquired, and the swapchain waits for the queue before destroying it
         // or the semaphores.
         unsafe {
-            self.begin_pass([Some(attachment), None, None, None, None], swapchain.size)
-                .blit(Blend::Opaque, blit)?;
+            self.begin_pass([Some(attachment), None, None, None, None], swapchain.size).blit(
+                Blend::Opaque,
+                picture.filters,
+                blit,
+            )?;
             self.wait_for(acquired, 0);
             self.signal(target.rendered, 0);
         }
@@ -258,16 +262,17 @@ impl Swapchain {
         if let Err(error) = wait_idle(gpu.device(), &gpu.graphics) {
             log::warn!("while replacing the swapchain: {error}");
         }
-        // SAFETY: once the queue is idle, nothing uses these.
+        // SAFETY: once the queue is idle, no command uses these. The presentation engine may hold
+        // the semaphores for longer, so they go after the swapchain.
         unsafe {
-            for Target { view, rendered, .. } in self.targets.drain(..) {
-                gpu.core.destroy(Object::View(view));
-                gpu.core.destroy(Object::Semaphore(rendered));
-            }
+            self.targets.iter().for_each(|it| gpu.core.destroy(Object::View(it.view)));
             if !self.raw.is_null() {
                 self.extension.destroy_swapchain(std::mem::take(&mut self.raw), None);
             }
-            self.acquired.drain(..).for_each(|(it, _)| gpu.core.destroy(Object::Semaphore(it)));
+            let rendered = self.targets.drain(..).map(|it| it.rendered);
+            for semaphore in rendered.chain(self.acquired.drain(..).map(|it| it.0)) {
+                gpu.core.destroy(Object::Semaphore(semaphore));
+            }
         }
     }
 }

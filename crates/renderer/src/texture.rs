@@ -37,6 +37,8 @@ pub struct Texture {
     pub(crate) desc: ImageDesc,
     pub(crate) image: Image,
     pub(crate) view: vk::ImageView,
+    /// Whether the device can filter its format linearly.
+    pub(crate) filters: bool,
     allocation: vk_mem::Allocation,
     /// Sampled, then storage.
     slots: Vec<AnySlot>,
@@ -61,19 +63,8 @@ impl Renderer {
         let has_format = move |format| {
             let desc = ImageDesc::new(format, [1, 1]);
             gpu.upgrade().is_some_and(|gpu| {
-                let handles = &gpu.core.context.handles;
-                let filters = || {
-                    // SAFETY: `create_info` has accepted the format.
-                    let has = unsafe {
-                        handles
-                            .instance
-                            .get_physical_device_format_properties(handles.physical, format)
-                    };
-                    let linear = vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
-                    has.optimal_tiling_features.contains(linear)
-                };
                 desc.create_info(&gpu.core, "").is_ok()
-                    && (sampled_as(format) != Sampled::Float || filters())
+                    && (sampled_as(format) != Sampled::Float || desc.filters(&gpu.core))
             })
         };
         let mut options = options.clone();
@@ -138,6 +129,7 @@ impl Texture {
             desc: *desc,
             image: Image { raw, range: desc.range(), layout },
             view: vk::ImageView::null(),
+            filters: desc.filters(&gpu.core),
             allocation,
             slots: Vec::new(),
         };

@@ -63,12 +63,27 @@ fn bad_pipelines_are_refused() {
         refused(graphics(desc().color(Format::R32_UINT).blend(Blend::Alpha)), "BLEND");
         refused(graphics(desc().depth(FORMAT, vk::CompareOp::LESS, true)), "lacks DEPTH");
         refused(graphics((0..5).fold(desc(), |it, _| it.color(FORMAT))), "at most 4");
-        for bytes in
-            [&[][..], b"#version 460", &whole[..whole.len() - 4], &whole[..whole.len() - 1]]
-        {
+        let no_comparison = vk::CompareOp::from_raw(99);
+        refused(graphics(desc().depth(Format::D32_SFLOAT, no_comparison, true)), "no comparison");
+        let followed_by = |words: &[u32]| -> &'static [u8] {
+            whole
+                .iter()
+                .copied()
+                .chain(words.iter().flat_map(|it| it.to_le_bytes()))
+                .collect::<Vec<_>>()
+                .leak()
+        };
+        let (function, end) = ([5 << 16 | 54, 1, 9000, 0, 2], [1 << 16 | 56]);
+        let call_of_a_missing_function = [4 << 16 | 57, 1, 9001, 9002];
+        let cut_between_instructions = [
+            followed_by(&function),
+            followed_by(&[&function[..], &call_of_a_missing_function, &end].concat()),
+        ];
+        let prefixes = (0..whole.len()).map(|length| &whole[..length]);
+        for bytes in prefixes.chain(cut_between_instructions).chain([&b"#version 460"[..]]) {
             let shader = Shader::<RampPush>::new("cut.spv", bytes);
             refused(
-                gpu.create_compute_pipeline::<RampPush>("cut", shader, None),
+                gpu.create_compute_pipeline::<RampPush>("cut", &ComputeDesc::new(shader)),
                 "'cut.spv': it is not a whole",
             );
         }
@@ -85,7 +100,7 @@ fn bad_commands_are_refused_and_the_frame_goes_on() {
     );
     let (fitting, two_targets) = (pipeline(&gpu, |it| it), pipeline(&gpu, |it| it.color(FORMAT)));
     // SAFETY: it is never dispatched.
-    let ramp = unsafe { gpu.create_compute_pipeline("ramp", RAMP_COMP, None) }.unwrap();
+    let ramp = unsafe { gpu.create_compute_pipeline("ramp", &ComputeDesc::new(RAMP_COMP)) }.unwrap();
 
     let mut frame = gpu.begin_frame().unwrap();
     refused(gpu.begin_frame(), "a frame is being recorded");
@@ -110,6 +125,34 @@ fn bad_commands_are_refused_and_the_frame_goes_on() {
         "0..6",
     );
     drop(pass);
+    let second = target(&gpu, 1);
+    let mut pass = frame.render(&on(&small).color(&second, None)).unwrap();
+    refused(pass.draw_texture(&plain, glam::Vec2::ZERO, glam::Vec2::ONE), "several colour targets");
+    drop(pass);
     frame.submit().unwrap();
     assert_eq!(pixels(&gpu, &small), [[255; 4]]);
+}
+
+#[test]
+fn a_leaked_pass_spoils_only_its_frame() {
+    let gpu = Gpu::new(heap_desc());
+    let (target, buffer) = (target(&gpu, 1), gpu.create_buffer("buffer", &[7]).unwrap());
+    // SAFETY: it is never dispatched.
+    let ramp = unsafe { gpu.create_compute_pipeline::<RampPush>("ramp", &ComputeDesc::new(RAMP_COMP)) }.unwrap();
+    let desc = PassDesc::new().color(&target, Some([1.0; 4]));
+
+    let mut frame = gpu.begin_frame().unwrap();
+    std::mem::forget(frame.render(&desc).unwrap());
+    refused(frame.render(&desc), "leaked");
+    refused(frame.compute(&ramp), "leaked");
+    refused(frame.write_buffer(&buffer, 0, &[8]), "leaked");
+    refused(frame.submit(), "leaked");
+    assert_eq!(pixels(&gpu, &target), [[0; 4]]);
+    assert_eq!(gpu.read_buffer(&buffer).unwrap(), [7]);
+}
+
+#[test]
+fn a_staging_ring_beyond_the_largest_buffer_is_refused() {
+    let desc = RendererDesc::default().heap(heap_desc()).staging_bytes(u64::MAX);
+    refused(Renderer::new(&desc), "'staging ring': it takes 18446744073709551615 bytes");
 }

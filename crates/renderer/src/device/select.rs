@@ -137,8 +137,14 @@ fn create(instance: Instance, candidate: Candidate) -> Result<Context> {
         .map_err(failed("vkEnumerateDeviceExtensionProperties"))?;
     let subset = khr::portability_subset::NAME;
     let mut extensions = Vec::new();
-    if available.iter().any(|it| it.extension_name_as_c_str() == Ok(subset)) {
+    // What the subset makes optional, such as the swizzle of a grey texture, must be enabled.
+    let mut optional = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+    let is_subset = available.iter().any(|it| it.extension_name_as_c_str() == Ok(subset));
+    if is_subset {
         extensions.push(subset.as_ptr());
+        let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut optional);
+        // SAFETY: the device has the extension, so it knows the struct.
+        unsafe { instance.raw.get_physical_device_features2(physical, &mut all) };
     }
     if !instance.surface.is_null() {
         extensions.push(khr::swapchain::NAME.as_ptr());
@@ -147,13 +153,16 @@ fn create(instance: Instance, candidate: Candidate) -> Result<Context> {
         vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])
     };
     let queues: Vec<_> = [graphics].into_iter().chain(transfer).map(queue).collect();
-    let info = vk::DeviceCreateInfo::default()
+    let mut info = vk::DeviceCreateInfo::default()
         .queue_create_infos(&queues)
         .enabled_extension_names(&extensions)
         .enabled_features(&features.core)
         .push_next(&mut features.v11)
         .push_next(&mut features.v12)
         .push_next(&mut features.v13);
+    if is_subset {
+        info = info.push_next(&mut optional);
+    }
     // SAFETY: `info` points to the locals above, and asks only for what the device has.
     let handles = unsafe {
         let (info, enabled) = needs.merge(info)?;

@@ -37,7 +37,8 @@ impl Arena {
             Some(buffer) => buffer,
             None => {
                 let capacity = (2 * capacity).clamp(FIRST_BYTES, MAX_DOUBLED_BYTES).max(size);
-                let larger = core.create_buffer(capacity, any_use(), Residence::Upload)?;
+                let larger =
+                    core.create_buffer("frame upload", capacity, any_use(), Residence::Upload)?;
                 self.used = 0;
                 larger
             }

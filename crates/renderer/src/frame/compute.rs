@@ -21,6 +21,7 @@ impl Frame<'_> {
         &'a mut self,
         pipeline: &'a ComputePipeline<P>,
     ) -> Result<ComputePass<'a, P>> {
+        self.check_no_pass()?;
         self.prime_textures()?;
         let (gpu, shared) = (&self.renderer.gpu, &pipeline.shared);
         gpu.check_owns(&shared.gpu, &shared.name)?;

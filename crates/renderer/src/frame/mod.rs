@@ -20,7 +20,7 @@ pub use pass::{PassDesc, RenderPass};
 pub(crate) use priming::Priming;
 
 use crate::buffer::storage_bytes;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid};
 use crate::gpu::{Gpu, barrier, point, submit};
 use crate::memory::Commands;
 use crate::{Buffer, Renderer};
@@ -62,6 +62,8 @@ pub struct Frame<'r> {
     pub(crate) renderer: &'r Renderer,
     frames: MutexGuard<'r, Frames>,
     cmd: vk::CommandBuffer,
+    /// Still set once the borrow has ended only if the pass was leaked.
+    pass_is_open: bool,
 }
 
 impl Renderer {
@@ -82,7 +84,7 @@ impl Renderer {
             gpu.heap.record_frame_start(cmd);
             gpu.heap.bind(cmd, &points);
         }
-        Ok(Frame { renderer: self, frames, cmd })
+        Ok(Frame { renderer: self, frames, cmd, pass_is_open: false })
     }
 
     /// Waits for all frames and uploads, and reclaims all that was dropped. It counts as a frame.
@@ -122,6 +124,7 @@ impl Frame<'_> {
         first: usize,
         values: &[T],
     ) -> Result<()> {
+        self.check_no_pass()?;
         let gpu = &self.renderer.gpu;
         gpu.check_owns(&buffer.gpu, &buffer.name)?;
         buffer.check_range(first, first.saturating_add(values.len()))?;
@@ -167,7 +170,16 @@ impl Frame<'_> {
         gpu.collect()
     }
 
+    /// Safe code can forget a pass, so `&mut self` does not prove that it has ended.
+    pub(crate) fn check_no_pass(&self) -> Result<()> {
+        if self.pass_is_open {
+            return Err(invalid("frame", "a pass was leaked, so it never ended. Drop each pass"));
+        }
+        Ok(())
+    }
+
     fn submit_in_place(&mut self) -> Result<u64> {
+        self.check_no_pass()?;
         let (gpu, number, frames) = (&self.renderer.gpu, self.number(), &mut *self.frames);
         frames.waits.push(gpu.staging.flush(gpu)?);
         frames.signals.push(point(gpu.timeline, number));

@@ -107,6 +107,7 @@ pub struct RenderPass<'a> {
     pub(crate) size: [u32; 2],
     restore: [vk::ImageMemoryBarrier2<'static>; MAX_COLORS + 1],
     targets: usize,
+    is_open: &'a mut bool,
     /// Keeps the frame borrowed, and the pass on its thread.
     frame: PhantomData<&'a mut Frame<'a>>,
 }
@@ -114,6 +115,7 @@ pub struct RenderPass<'a> {
 impl Frame<'_> {
     /// Starts a render pass, with the viewport on all of its targets.
     pub fn render(&mut self, desc: &PassDesc<'_>) -> Result<RenderPass<'_>> {
+        self.check_no_pass()?;
         let each =
             || desc.targets.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?.0)));
         let (_, first) = each().next().ok_or_else(|| invalid("pass", "give it a target"))?;
@@ -145,7 +147,8 @@ impl Frame<'_> {
     }
 
     /// # Safety
-    /// The attachments have this size and outlast the frame. Colours come first, without gaps.
+    /// No pass is open. The attachments have this size and outlast the frame. Colours come first,
+    /// without gaps.
     pub(crate) unsafe fn begin_pass(
         &mut self,
         attachments: [Option<Attachment>; MAX_COLORS + 1],
@@ -180,14 +183,16 @@ impl Frame<'_> {
             .depth_attachment(&infos[DEPTH]);
         let viewport = vk::Viewport::default().width(size[0] as f32).height(size[1] as f32);
         let (renderer, cmd, device) = (self.renderer, self.cmd, self.renderer.device());
-        // SAFETY: the caller vouches for the attachments, and `&mut self` that no pass is open.
+        // SAFETY: passed on to the caller.
         unsafe {
             barrier(device, cmd, &enter[..targets]);
             device.cmd_begin_rendering(cmd, &info);
             device.cmd_set_viewport(cmd, 0, &[viewport.max_depth(1.0)]);
             device.cmd_set_scissor(cmd, 0, &[area]);
         }
-        RenderPass { renderer, cmd, formats, size, restore, targets, frame: PhantomData }
+        let is_open = &mut self.pass_is_open;
+        *is_open = true;
+        RenderPass { renderer, cmd, formats, size, restore, targets, is_open, frame: PhantomData }
     }
 }
 
@@ -210,6 +215,7 @@ impl Drop for RenderPass<'_> {
             device.cmd_end_rendering(self.cmd);
             barrier(device, self.cmd, &self.restore[..self.targets]);
         }
+        *self.is_open = false;
     }
 }
 

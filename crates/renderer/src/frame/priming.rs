@@ -37,8 +37,8 @@ impl Frame<'_> {
         if !self.renderer.gpu.priming.active.load(Ordering::Relaxed) {
             return Ok(());
         }
-        // SAFETY: there are no attachments.
+        // SAFETY: there are no attachments, and `compute` checked that no pass is open.
         let mut pass = unsafe { self.begin_pass(Default::default(), [1, 1]) };
-        pass.blit(Blend::Opaque, Default::default())
+        pass.blit(Blend::Opaque, true, Default::default())
     }
 }

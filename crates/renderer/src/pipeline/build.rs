@@ -1,5 +1,7 @@
 //! Creating the Vulkan pipeline.
 
+use std::collections::HashSet;
+
 use ash::vk::{self, BlendFactor as Factor};
 
 use super::{Blend, GraphicsState, Shared};
@@ -15,22 +17,38 @@ impl Drop for Module<'_> {
     }
 }
 
-/// The words of a module, if the file is whole: it has the header, and its last instruction ends
-/// a function exactly where the file ends.
+/// The words of a module, if the file is whole. Hot reload can meet one that is half written.
 fn words_of(file: &str, bytes: &[u8]) -> Result<Vec<u32>> {
-    const FUNCTION_END: u32 = 1 << 16 | 56;
+    let words = ash::util::read_spv(&mut std::io::Cursor::new(bytes)).ok();
+    words
+        .filter(|words| is_whole(words))
+        .ok_or_else(|| invalid(file, "it is not a whole SPIR-V module. Compile the shader again"))
+}
+
+/// Whether no instruction or function is cut short, and every function that is used is there.
+fn is_whole(words: &[u32]) -> bool {
     const HEADER_WORDS: usize = 5;
-    match ash::util::read_spv(&mut std::io::Cursor::new(bytes)) {
-        Ok(words) if words.len() > HEADER_WORDS && words.contains(&FUNCTION_END) => {
-            let mut at = HEADER_WORDS;
-            while let Some(length @ 1..) = words.get(at).map(|word| (word >> 16) as usize) {
-                at += length;
-            }
-            (at == words.len()).then_some(words)
+    const ENTRY_POINT: u32 = 15;
+    const FUNCTION: u32 = 54;
+    const FUNCTION_END: u32 = 56;
+    const FUNCTION_CALL: u32 = 57;
+    let (mut used, mut defined, mut ends) = (HashSet::<u32>::new(), HashSet::<u32>::new(), 0);
+    let mut rest = words.get(HEADER_WORDS..).unwrap_or_default();
+    while let Some(first) = rest.first() {
+        let Some((instruction @ [_, ..], after)) = rest.split_at_checked((first >> 16) as usize)
+        else {
+            return false;
+        };
+        match first & 0xffff {
+            ENTRY_POINT => used.extend(instruction.get(2)),
+            FUNCTION_CALL => used.extend(instruction.get(3)),
+            FUNCTION => defined.extend(instruction.get(2)),
+            FUNCTION_END => ends += 1,
+            _ => {}
         }
-        _ => None,
+        rest = after;
     }
-    .ok_or_else(|| invalid(file, "it is not a whole SPIR-V module. Compile the shader again"))
+    ends > 0 && ends == defined.len() && used.is_subset(&defined)
 }
 
 impl Shared {

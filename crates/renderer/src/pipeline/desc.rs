@@ -1,4 +1,4 @@
-//! Describing a graphics pipeline.
+//! Describing pipelines.
 
 use std::marker::PhantomData;
 
@@ -11,6 +11,28 @@ use crate::error::{Result, invalid};
 use crate::frame::Formats;
 use crate::memory::Core;
 use crate::texture_data::block_of;
+
+/// A compute pipeline. `P` is the shader's generated push-constant struct.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ComputeDesc<P> {
+    pub(super) stage: Stage,
+    pub(super) layout: Option<PipelineLayout>,
+    push: PhantomData<fn(P)>,
+}
+
+impl<P> ComputeDesc<P> {
+    /// With the heap as its only set.
+    pub fn new(shader: Shader<impl AcceptsPush<P>>) -> Self {
+        let stage = Stage::new(vk::ShaderStageFlags::COMPUTE, shader);
+        Self { stage, layout: None, push: PhantomData }
+    }
+
+    /// Gives it tables, as sets 1 and up.
+    pub fn layout(self, layout: PipelineLayout) -> Self {
+        Self { layout: Some(layout), ..self }
+    }
+}
 
 /// How a fragment is combined with the colour targets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,6 +144,10 @@ impl<P> GraphicsDesc<P> {
         let usable = || ImageDesc::new(depth, [1, 1]).is_depth() && has(depth, needed);
         if depth != vk::Format::UNDEFINED && !usable() {
             return lacks(depth, needed);
+        }
+        let compare = self.state.depth_compare;
+        if !(vk::CompareOp::NEVER..=vk::CompareOp::ALWAYS).contains(&compare) {
+            return Err(invalid(name, format!("{compare:?} is no comparison. Use a named one")));
         }
         Formats::new(name, &self.colors, depth)
     }

@@ -9,11 +9,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk::{self, Handle};
-use bindless_heap::{AcceptsPush, PipelineLayout, Shader};
+use bindless_heap::{PipelineLayout, Shader};
 use bytemuck::Pod;
 
 pub(crate) use desc::GraphicsState;
-pub use desc::{Blend, GraphicsDesc};
+pub use desc::{Blend, ComputeDesc, GraphicsDesc};
 pub(crate) use reload::Reloader;
 
 use crate::Renderer;
@@ -109,19 +109,17 @@ impl Renderer {
         Ok(GraphicsPipeline { shared, formats, push: PhantomData })
     }
 
-    /// Builds a compute pipeline, with a layout if it uses tables.
+    /// Builds a compute pipeline. Fault reports call it `name`.
     ///
     /// # Safety
     /// As for [`create_graphics_pipeline`](Self::create_graphics_pipeline).
     pub unsafe fn create_compute_pipeline<P: Pod>(
         &self,
         name: &str,
-        shader: Shader<impl AcceptsPush<P>>,
-        layout: Option<PipelineLayout>,
+        desc: &ComputeDesc<P>,
     ) -> Result<ComputePipeline<P>> {
-        let stages = vec![Stage::new(vk::ShaderStageFlags::COMPUTE, shader)];
         // SAFETY: passed on to the caller.
-        let shared = unsafe { self.share(name, stages, layout, None) }?;
+        let shared = unsafe { self.share(name, vec![desc.stage], desc.layout, None) }?;
         self.watch(&shared);
         Ok(ComputePipeline { shared, push: PhantomData })
     }
