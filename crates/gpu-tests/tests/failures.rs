@@ -23,7 +23,7 @@ fn draw(renderer: &Renderer) -> Result<Vec<u8>> {
     let (ramp, strips) = unsafe {
         let desc = GraphicsDesc::new(STRIPS_VERT, STRIPS_FRAG).color(format);
         (
-            renderer.create_compute_pipeline("ramp", RAMP_COMP, None)?,
+            renderer.create_compute_pipeline("ramp", &ComputeDesc::new(RAMP_COMP))?,
             renderer.create_graphics_pipeline("strips", &desc)?,
         )
     };

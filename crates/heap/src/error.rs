@@ -75,8 +75,8 @@ pub enum Error {
     UnreadableLayout { layout: vk::ImageLayout },
 
     /// The device cannot describe this part of a buffer.
-    #[error("the buffer range of {size} bytes at offset {offset} {fault}")]
-    BadBufferRange { offset: u64, size: u64, fault: BufferFault },
+    #[error("the buffer range of {size} bytes at offset {offset} {problem}")]
+    BadBufferRange { offset: u64, size: u64, problem: BufferProblem },
 
     /// A [`SamplerDesc`](crate::SamplerDesc) is invalid on this device.
     #[error("the sampler's {field} is invalid: it must be {expected}")]
@@ -175,7 +175,7 @@ pub enum Refusal {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's message explains its fields")]
-pub enum BufferFault {
+pub enum BufferProblem {
     /// It has no bytes.
     #[error("is empty. Give it at least one byte")]
     Empty,

@@ -116,6 +116,11 @@ impl<T> HandleRange<T> {
         self.first.shader()
     }
 
+    /// How many handles it has: at least one.
+    pub fn count(self) -> u32 {
+        self.count
+    }
+
     /// The `n`th handle, if there is one.
     pub fn get(self, n: u32) -> Option<Handle<T>> {
         (n < self.count).then(|| self.nth(n))

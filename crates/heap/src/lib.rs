@@ -41,9 +41,9 @@ pub use bytemuck;
 pub use checked::{Fault, FaultKind};
 pub use desc::{Backend, HeapDesc};
 pub use device::{DeviceNeeds, Enabled};
-pub use error::{BufferFault, Error, Refusal, Result, TableError};
+pub use error::{BufferProblem, Error, Refusal, Result, TableError};
 pub use handle::{Handle, HandleRange, ShaderHandle};
-pub use heap::{ArrayInfo, ArrayStats, Heap, HeapInfo, LiveSlot, Stats};
+pub use heap::{ArrayInfo, ArrayStats, Heap, HeapInfo, HeapStats, LiveSlot};
 pub use kind::DescriptorKind;
 pub use pipeline::PipelineSetup;
 pub use resource::{BufferRange, CombinedRef, ImageRef};
@@ -62,3 +62,9 @@ unsafe fn raw_slice<'a, T>(items: *const T, count: impl TryInto<usize>) -> &'a [
         _ => &[],
     }
 }
+
+// Engines share these between threads.
+const _: () = {
+    const fn shared<T: Send + Sync>() {}
+    shared::<(Heap, DeviceNeeds, Handle<slot::Texture2D>, Table, Error)>();
+};

@@ -2,7 +2,7 @@
 
 use ash::vk::{self, Handle as _};
 
-use crate::error::{BufferFault, Error, Result};
+use crate::error::{BufferProblem, Error, Result};
 
 /// An image view, and the layout that it is in whenever a shader reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,18 +96,18 @@ impl BufferRange {
     pub(crate) fn check_against(self, rule: BufferRule) -> Result<()> {
         not_null(self.buffer.is_null(), "buffer")?;
         let (offset, size, buffer_size) = (self.offset, self.info().range, self.buffer_size);
-        let fault = if offset.checked_add(size).is_none_or(|end| end > buffer_size) {
-            BufferFault::PastEnd { buffer_size }
+        let problem = if offset.checked_add(size).is_none_or(|end| end > buffer_size) {
+            BufferProblem::PastEnd { buffer_size }
         } else if size == 0 {
-            BufferFault::Empty
+            BufferProblem::Empty
         } else if !offset.is_multiple_of(rule.alignment) {
-            BufferFault::Misaligned { alignment: rule.alignment }
+            BufferProblem::Misaligned { alignment: rule.alignment }
         } else if size > rule.max_size {
-            BufferFault::TooLarge { max_size: rule.max_size }
+            BufferProblem::TooLarge { max_size: rule.max_size }
         } else {
             return Ok(());
         };
-        Err(Error::BadBufferRange { offset, size, fault })
+        Err(Error::BadBufferRange { offset, size, problem })
     }
 }
 

@@ -58,7 +58,14 @@ pub enum NoPush {}
 #[diagnostic::on_unimplemented(
     message = "the shader's push constants are `{Self}`, but the pipeline's are `{P}`"
 )]
-pub trait AcceptsPush<P> {}
+pub trait AcceptsPush<P>: sealed::Sealed<P> {}
+
+mod sealed {
+    pub trait Sealed<P> {}
+
+    impl<P: super::Pod> Sealed<P> for P {}
+    impl<P: super::Pod> Sealed<P> for super::NoPush {}
+}
 
 impl<P: Pod> AcceptsPush<P> for P {}
 impl<P: Pod> AcceptsPush<P> for NoPush {}

@@ -107,7 +107,7 @@ impl Renderer {
     /// # Safety
     /// - The device has Vulkan 1.3, and was created with the heap's needs and with
     ///   `dynamicRendering`, `synchronization2`, `timelineSemaphore`, `multiDrawIndirect` and
-    ///   `drawIndirectFirstInstance`.
+    ///   `drawIndirectFirstInstance`, and on MoltenVK with `imageViewFormatSwizzle`.
     /// - It outlives the renderer and everything made from it.
     /// - Uploads may submit from any thread, so until then the engine uses the graphics queue only
     ///   within [`with_queue`](Self::with_queue), and the transfer queue not at all.

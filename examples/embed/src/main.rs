@@ -82,11 +82,13 @@ fn render(instance: Instance, options: &args::Options) -> Result<Vec<u8>> {
         for &wave in waves.iter().cycle().take(options.frames.unwrap_or(1) as usize) {
             let (cmd, completed) = frames.begin()?;
             heap.frame_completed(completed)?;
+            heap.record_frame_start(cmd); // This and its twin record nothing unless checked.
             heap.bind(cmd, &[PipelineBindPoint::GRAPHICS]);
             let water = heap.register::<slot::Texture2D>(wave)?;
             let push = BlocksPush { scale, blocks: blocks.into(), water: water.into(), filtering };
             heap.push(cmd, &push);
             frames.draw(cmd, pipeline, count);
+            heap.record_frame_end(cmd);
             heap.free(water)?; // The slot stays as it is until this frame has completed.
             frames.submit(heap.end_frame())?;
         }

@@ -10,7 +10,9 @@ use bindless_examples::{Options, Result, TARGET_FORMAT, Text, renderer_desc, wit
 use bindless_heap::FaultKind::{self, *};
 use bindless_heap::{Fault, SamplerDesc, ShaderHandle, slot};
 use bindless_renderer::ash::vk;
-use bindless_renderer::{GraphicsDesc, ImageDesc, PassDesc, Renderer, Texture, TextureData};
+use bindless_renderer::{
+    ComputeDesc, GraphicsDesc, ImageDesc, PassDesc, Renderer, Texture, TextureData,
+};
 use glam::{UVec2, Vec2, Vec4, vec2};
 
 const HELP: &str = "makes each mistake that checked mode catches. It opens no window";
@@ -95,7 +97,8 @@ fn make_mistakes(renderer: &Renderer, target: &Texture) -> Result {
 
     let mut frame = renderer.begin_frame()?;
     // SAFETY: the shader comes from the shader build, and checked mode makes any handle harmless.
-    let scribble = unsafe { renderer.create_compute_pipeline("scribble", SCRIBBLE_COMP, None) }?;
+    let scribble =
+        unsafe { renderer.create_compute_pipeline("scribble", &ComputeDesc::new(SCRIBBLE_COMP)) }?;
     frame.compute(&scribble)?.dispatch(&ScribblePush { canvas: stale_canvas }, [1, 1, 1])?;
 
     let screen = size_of_picture(target);

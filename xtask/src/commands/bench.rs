@@ -1,6 +1,6 @@
 //! `bench`: the benchmarks, on lavapipe.
 
-use crate::environment::Environment;
+use crate::environment::{Environment, variable};
 use crate::provide::tools;
 use crate::provide::vulkan::Driver;
 use crate::{Result, cargo, process, say};
@@ -27,7 +27,9 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     Driver::Lavapipe.provide(&mut environment)?;
     // A layer that the user's environment turns on would be measured too.
     environment.set("VK_LOADER_LAYERS_DISABLE", "~all~");
-    environment.set("GLIBC_TUNABLES", STEADY_MALLOC);
+    if variable("GLIBC_TUNABLES").is_none() {
+        environment.set("GLIBC_TUNABLES", STEADY_MALLOC);
+    }
     let mut command = environment.command(cargo::binary(&built, PACKAGE)?);
     command.env_remove("VK_INSTANCE_LAYERS").env_remove("VK_LOADER_LAYERS_ENABLE");
     process::hand_over(command.args(args))

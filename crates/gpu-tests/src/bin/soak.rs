@@ -11,7 +11,7 @@ use bindless_gpu_tests::{Random, backend, driver, heap_desc, instrumented, live_
 use bindless_heap::slot::Texture2D;
 use bindless_heap::{DescriptorKind, Handle, SamplerDesc, TableBinding, TableWrite};
 use bindless_renderer::ash::vk;
-use bindless_renderer::{Buffer, ComputePipeline, Renderer, RendererDesc, Texture};
+use bindless_renderer::{Buffer, ComputeDesc, ComputePipeline, Renderer, RendererDesc, Texture};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -30,12 +30,14 @@ fn texel(number: u32) -> u32 {
     number.wrapping_mul(0x9e37_79b1) | 1
 }
 
+/// A handle, with the texel that it must show.
+type Slot = (Handle<Texture2D>, u32);
+
 struct Soak<'r> {
     renderer: &'r Renderer,
     textures: Vec<Texture>,
     verify: ComputePipeline<VerifyPush>,
-    /// Each thread's slots, with the texel that each must show.
-    live: [Mutex<Vec<(Handle<Texture2D>, u32)>>; THREADS],
+    live: [Mutex<Vec<Slot>>; THREADS],
     cycles: AtomicU64,
     stop: AtomicBool,
 }
@@ -174,7 +176,9 @@ fn run(renderer: &Renderer, duration: Option<Duration>) -> Result {
         renderer,
         textures: (0..251).map(texture).collect::<bindless_renderer::Result<_>>()?,
         // SAFETY: the shader gets only handles that are live in its frame.
-        verify: unsafe { renderer.create_compute_pipeline("verify", VERIFY_COMP, None) }?,
+        verify: unsafe {
+            renderer.create_compute_pipeline("verify", &ComputeDesc::new(VERIFY_COMP))
+        }?,
         live: Default::default(),
         cycles: AtomicU64::new(0),
         stop: AtomicBool::new(false),

@@ -4,7 +4,7 @@ use ash::vk;
 use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::{IMAGES_COMP, ProbePush, READ_COMP};
 use bindless_heap::{DescriptorKind, Handle, slot};
-use bindless_renderer::{ImageDesc, Renderer, RendererDesc, Validation};
+use bindless_renderer::{ComputeDesc, ImageDesc, Renderer, RendererDesc, Validation};
 
 use crate::buffers::STORE;
 use crate::engine::ImageSpec;
@@ -137,7 +137,9 @@ fn errors_of_a_wrong_view_type(validation: Validation) -> Vec<String> {
     let lanes = lanes_of([array.handle::<slot::Texture2DArray>().unwrap()]);
     let lanes = renderer.create_buffer("lanes", &lanes).unwrap();
     // SAFETY: the shader comes from the shader build, and its one mistake is described above.
-    let pipeline = unsafe { renderer.create_compute_pipeline("reader", READ_COMP, None) }.unwrap();
+    let pipeline =
+        unsafe { renderer.create_compute_pipeline("reader", &ComputeDesc::new(READ_COMP)) }
+            .unwrap();
     let mut frame = renderer.begin_frame().unwrap();
     let push = ProbePush { lanes: lanes.address(), count: 1, operation: TEXTURE };
     frame.compute(&pipeline).unwrap().dispatch(&push, [1, 1, 1]).unwrap();

@@ -3,7 +3,7 @@
 use ash::vk;
 use bindless_gpu_tests::heap_desc;
 use bindless_heap::DescriptorKind::{CombinedImage, SampledImage, Sampler};
-use bindless_heap::{BufferFault, Error, ImageRef, Refusal, SamplerDesc, ShaderHandle, slot};
+use bindless_heap::{BufferProblem, Error, ImageRef, Refusal, SamplerDesc, ShaderHandle, slot};
 
 use crate::rig::{BUFFER, MAGENTA, Rig, TEXTURE, column_samplers, lanes_of, on_lavapipe, texel};
 
@@ -148,13 +148,13 @@ fn the_heap_stays_usable_after_each_error() {
     assert!(matches!(rig.sampler(&backwards), Err(Error::BadSampler { field: "LOD range", .. })));
 
     let range = rig.range(&[41; 128]);
-    let fault = |offset, size| match rig.try_add::<slot::Buffer>(range.slice(offset, size)) {
-        Err(Error::BadBufferRange { fault, .. }) => fault,
+    let problem = |offset, size| match rig.try_add::<slot::Buffer>(range.slice(offset, size)) {
+        Err(Error::BadBufferRange { problem, .. }) => problem,
         other => panic!("{other:?}"),
     };
-    assert!(matches!(fault(2, 16), BufferFault::Misaligned { .. }));
-    assert_eq!(fault(256, 260), BufferFault::PastEnd { buffer_size: 512 });
-    assert_eq!(fault(0, 0), BufferFault::Empty);
+    assert!(matches!(problem(2, 16), BufferProblem::Misaligned { .. }));
+    assert_eq!(problem(256, 260), BufferProblem::PastEnd { buffer_size: 512 });
+    assert_eq!(problem(0, 0), BufferProblem::Empty);
 
     assert_eq!(rig.read(reader, TEXTURE, &lanes_of([second, third])), left_columns([1, 2]));
     assert_eq!(rig.read(reader, BUFFER, &lanes_of([rig.add::<slot::Buffer>(range)])), [41]);

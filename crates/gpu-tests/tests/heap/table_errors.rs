@@ -3,7 +3,7 @@
 use ash::vk::{self, DescriptorType as Type};
 use bindless_gpu_tests::heap_desc;
 use bindless_heap::TableError::*;
-use bindless_heap::{Backend, BufferFault, Error, TableBinding, TableWrite};
+use bindless_heap::{Backend, BufferProblem, Error, TableBinding, TableWrite};
 
 use crate::rig::Rig;
 use crate::tables::{Buffers, result};
@@ -18,16 +18,16 @@ fn bad_dynamic_offsets_are_refused() {
 
     let cmd = rig.begin();
     let bind = |offsets: &[u32]| rig.select(cmd, buffers.layout, 1, table, offsets);
-    let fault = |offsets: [u32; 3]| match bind(&offsets) {
-        Err(Error::BadBufferRange { fault, .. }) => fault,
+    let problem = |offsets: [u32; 3]| match bind(&offsets) {
+        Err(Error::BadBufferRange { problem, .. }) => problem,
         other => panic!("{offsets:?} gave {other:?}"),
     };
     bind(&[62 * 256, 256, 0]).unwrap();
-    assert!(matches!(fault([4, 0, 0]), BufferFault::Misaligned { .. }));
-    assert!(matches!(fault([0, 2, 0]), BufferFault::Misaligned { .. }));
-    assert_eq!(fault([63 * 256, 0, 0]), BufferFault::PastEnd { buffer_size: 64 * 256 });
-    assert_eq!(fault([0, u32::MAX - 255, 0]), BufferFault::PastEnd { buffer_size: 64 * 256 });
-    assert_eq!(fault([0, 0, 256]), BufferFault::WholeSizeMoved);
+    assert!(matches!(problem([4, 0, 0]), BufferProblem::Misaligned { .. }));
+    assert!(matches!(problem([0, 2, 0]), BufferProblem::Misaligned { .. }));
+    assert_eq!(problem([63 * 256, 0, 0]), BufferProblem::PastEnd { buffer_size: 64 * 256 });
+    assert_eq!(problem([0, u32::MAX - 255, 0]), BufferProblem::PastEnd { buffer_size: 64 * 256 });
+    assert_eq!(problem([0, 0, 256]), BufferProblem::WholeSizeMoved);
     assert_eq!(bind(&[0, 0]), Err(OffsetCount { expected: 3, given: 2 }.into()));
     let results = buffers.dispatch(cmd);
     rig.finish(cmd);

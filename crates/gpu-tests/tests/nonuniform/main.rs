@@ -9,7 +9,7 @@ use bindless_compiler::Build;
 use bindless_gpu_tests::{Gpu, Random, heap_desc, scratch, solid};
 use bindless_heap::Shader;
 use bindless_heap::slot::Texture2D;
-use bindless_renderer::Texture;
+use bindless_renderer::{ComputeDesc, Texture};
 use program::LANES;
 
 /// Generated programs for each run. `BINDLESS_PROGRAMS` asks for more.
@@ -39,7 +39,8 @@ impl Lanes {
         let out = self.gpu.create_zeroed_buffer::<u32>("out", LANES as usize).unwrap();
         let shader = Shader::<[u32; 8]>::new("case", std::fs::read(spirv).unwrap().leak());
         // SAFETY: the shaders read textures `base..base + LANES`, and write one word for each lane.
-        let pipeline = unsafe { self.gpu.create_compute_pipeline("case", shader, None) }.unwrap();
+        let pipeline =
+            unsafe { self.gpu.create_compute_pipeline("case", &ComputeDesc::new(shader)) }.unwrap();
         let push = [out.address() as u32, (out.address() >> 32) as u32, self.base, 5, 0, 5, 0, 0];
         let mut frame = self.gpu.begin_frame().unwrap();
         frame.compute(&pipeline).unwrap().dispatch(&push, [1; 3]).unwrap();

@@ -151,7 +151,8 @@ fn a_storage_image_and_a_render_target_are_sampled_by_later_passes() {
     let canvas = gpu.create_image("canvas", &ImageDesc::new(FORMAT, [4, 1]).storage()).unwrap();
     let (middle, prober) = (target(&gpu, 8), Prober::new(&gpu));
     // SAFETY: it gets a live handle.
-    let ramp = unsafe { gpu.create_compute_pipeline("ramp", RAMP_COMP, None) }.unwrap();
+    let ramp =
+        unsafe { gpu.create_compute_pipeline("ramp", &ComputeDesc::new(RAMP_COMP)) }.unwrap();
     let probes: Vec<_> = (0..8).map(|x| probe(&middle, [x, 0, 0], 0)).collect();
 
     let mut results = Vec::new();

@@ -100,7 +100,8 @@ fn bad_commands_are_refused_and_the_frame_goes_on() {
     );
     let (fitting, two_targets) = (pipeline(&gpu, |it| it), pipeline(&gpu, |it| it.color(FORMAT)));
     // SAFETY: it is never dispatched.
-    let ramp = unsafe { gpu.create_compute_pipeline("ramp", &ComputeDesc::new(RAMP_COMP)) }.unwrap();
+    let ramp =
+        unsafe { gpu.create_compute_pipeline("ramp", &ComputeDesc::new(RAMP_COMP)) }.unwrap();
 
     let mut frame = gpu.begin_frame().unwrap();
     refused(gpu.begin_frame(), "a frame is being recorded");
@@ -138,7 +139,9 @@ fn a_leaked_pass_spoils_only_its_frame() {
     let gpu = Gpu::new(heap_desc());
     let (target, buffer) = (target(&gpu, 1), gpu.create_buffer("buffer", &[7]).unwrap());
     // SAFETY: it is never dispatched.
-    let ramp = unsafe { gpu.create_compute_pipeline::<RampPush>("ramp", &ComputeDesc::new(RAMP_COMP)) }.unwrap();
+    let ramp =
+        unsafe { gpu.create_compute_pipeline::<RampPush>("ramp", &ComputeDesc::new(RAMP_COMP)) }
+            .unwrap();
     let desc = PassDesc::new().color(&target, Some([1.0; 4]));
 
     let mut frame = gpu.begin_frame().unwrap();

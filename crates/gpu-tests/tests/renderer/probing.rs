@@ -2,7 +2,7 @@
 
 use bindless_gpu_tests::shaders::tests::renderer::{PROBE_COMP, Probe, ProbePush};
 use bindless_heap::{SamplerDesc, ShaderHandle, slot};
-use bindless_renderer::{Buffer, ComputePipeline, Frame, Renderer, Texture};
+use bindless_renderer::{Buffer, ComputeDesc, ComputePipeline, Frame, Renderer, Texture};
 use glam::Vec4;
 
 pub(crate) const MAGENTA: [u8; 4] = [255, 0, 255, 255];
@@ -34,7 +34,8 @@ impl<'r> Prober<'r> {
         // SAFETY: tests probe textures that are live in the frame.
         Self(
             renderer,
-            unsafe { renderer.create_compute_pipeline("probe", PROBE_COMP, None) }.unwrap(),
+            unsafe { renderer.create_compute_pipeline("probe", &ComputeDesc::new(PROBE_COMP)) }
+                .unwrap(),
         )
     }
 

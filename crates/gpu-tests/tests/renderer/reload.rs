@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use bindless_gpu_tests::shaders::tests::renderer::{NumberPush, ONE_COMP, TWO_COMP};
 use bindless_gpu_tests::{Gpu, heap_desc, scratch};
-use bindless_renderer::RendererDesc;
+use bindless_renderer::{ComputeDesc, RendererDesc};
 
 #[test]
 fn a_new_file_is_taken_up_and_a_broken_one_is_not() {
@@ -14,7 +14,8 @@ fn a_new_file_is_taken_up_and_a_broken_one_is_not() {
     let gpu = Gpu::with(RendererDesc::default().heap(heap_desc()).hot_reload(&folder));
     let numbers = gpu.create_zeroed_buffer::<u32>("numbers", 1).unwrap();
     // SAFETY: both versions write one number through a live handle.
-    let pipeline = unsafe { gpu.create_compute_pipeline("number", ONE_COMP, None) }.unwrap();
+    let pipeline =
+        unsafe { gpu.create_compute_pipeline("number", &ComputeDesc::new(ONE_COMP)) }.unwrap();
     let run = || {
         let mut frame = gpu.begin_frame().unwrap();
         let push = NumberPush { numbers: numbers.handle() };

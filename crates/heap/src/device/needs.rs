@@ -25,6 +25,11 @@ pub struct DeviceNeeds {
     names: Vec<*const c_char>,
 }
 
+// SAFETY: its pointers are to its own allocations and to names, and only `&mut self` follows them.
+unsafe impl Send for DeviceNeeds {}
+// SAFETY: as above.
+unsafe impl Sync for DeviceNeeds {}
+
 impl DeviceNeeds {
     /// Plans a heap for `physical`, or says why there cannot be one. `api_version` is the one in
     /// the instance's `VkApplicationInfo`.
@@ -60,7 +65,10 @@ impl DeviceNeeds {
 
     /// The features that [`merge`](Self::merge) enables, by their names in the specification.
     pub fn features(&self) -> Vec<&'static str> {
-        self.features.iter().filter(|f| !f.homes().is_empty()).map(Feature::name).collect()
+        // Errors name this one by its extension.
+        let name =
+            |f: Feature| if f == Feature::DescriptorBuffer { "descriptorBuffer" } else { f.name() };
+        self.features.iter().filter(|f| !f.homes().is_empty()).map(name).collect()
     }
 
     /// Adds the needs to a finished create-info. Returns the one to create the device with, and

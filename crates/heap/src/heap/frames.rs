@@ -130,7 +130,7 @@ impl Heap {
                 }
             });
         }
-        self.constants.ring.release(last.constants, |_| {});
+        self.constants.release(last.constants);
         self.tables.reclaim(frame);
         self.completed.store(frame, Ordering::Release);
         outcome

@@ -48,7 +48,7 @@ pub struct ArrayInfo {
 /// What the heap holds now.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Stats {
+pub struct HeapStats {
     /// The arrays that exist, in binding order.
     pub arrays: Vec<ArrayStats>,
     /// Tables that are allocated, or waiting for their frames to complete.
@@ -61,7 +61,7 @@ pub struct Stats {
     pub host_bytes: u64,
 }
 
-impl Stats {
+impl HeapStats {
     /// The counts of one array, if it exists.
     pub fn array(&self, kind: DescriptorKind) -> Option<&ArrayStats> {
         self.arrays.iter().find(|array| array.kind == kind)
@@ -123,7 +123,7 @@ impl Heap {
     }
 
     /// Current counts. Their cost does not depend on the capacity.
-    pub fn stats(&self) -> Stats {
+    pub fn stats(&self) -> HeapStats {
         let array = |kind| {
             let super::Array { slots, ring, .. } = &self.arrays[kind];
             let (capacity, counts, transient) =
@@ -138,7 +138,7 @@ impl Heap {
             self.descriptors.buffer().map(|buffer| &buffer.mapped),
         ];
         let buffer_bytes: u64 = buffers.into_iter().flatten().map(|it| it.memory_size).sum();
-        Stats {
+        HeapStats {
             arrays: self.layout.plan.kinds().map(array).collect(),
             tables: self.tables.count(),
             constant_bytes: self.constants.ring.in_flight() * self.constants.alignment,

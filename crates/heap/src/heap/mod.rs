@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use ash::vk;
 use parking_lot::Mutex;
 
-pub use inspect::{ArrayInfo, ArrayStats, HeapInfo, LiveSlot, Stats};
+pub use inspect::{ArrayInfo, ArrayStats, HeapInfo, HeapStats, LiveSlot};
 
 use crate::alloc::{Ring, Slots};
 use crate::backend::{Descriptors, SetLayout, choose_layout};

@@ -2,9 +2,10 @@
 
 use ash::vk;
 use bytemuck::Pod;
+use parking_lot::RwLock;
 
 use super::Heap;
-use crate::alloc::Ring;
+use crate::alloc::{Mark, Ring};
 use crate::backend::BATCH;
 use crate::device::Properties;
 use crate::error::{Error, Result};
@@ -19,6 +20,8 @@ pub(super) struct Constants {
     /// Counts in units of `alignment`.
     pub(super) ring: Ring,
     pub(super) alignment: u32,
+    /// Shared while copying, so that a stalled thread's bytes are never given to another.
+    copying: RwLock<()>,
 }
 
 impl Constants {
@@ -30,7 +33,12 @@ impl Constants {
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
         let size = u64::from(units.max(1) * alignment);
         let mapped = Mapped::new(objects, "constants", size, usage, MemoryUse::UPLOAD, 1)?;
-        Ok(Self { mapped, ring: Ring::new(units), alignment })
+        Ok(Self { mapped, ring: Ring::new(units), alignment, copying: RwLock::new(()) })
+    }
+
+    pub(super) fn release(&self, mark: Mark) {
+        let _no_copies = self.copying.write();
+        self.ring.release(mark, |_| {});
     }
 }
 
@@ -110,15 +118,15 @@ impl Heap {
     ///
     /// Like any recording for a frame, this must not overlap the call that ends that frame.
     pub fn constants<T: Pod>(&self, values: &[T]) -> Result<u32> {
-        let Constants { mapped, ring, alignment } = &self.constants;
+        let Constants { mapped, ring, alignment, copying } = &self.constants;
+        let _copying = copying.read();
         let bytes: &[u8] = bytemuck::cast_slice(values);
         let Some(start) = ring.take(bytes.len().div_ceil(*alignment as usize).max(1)) else {
             let (capacity, in_flight) = (ring.capacity() * alignment, ring.in_flight() * alignment);
             return Err(Error::ConstantsFull { requested: bytes.len(), capacity, in_flight });
         };
         let offset = start.offset() * alignment;
-        // SAFETY: the bytes are ours until the frame is reported complete. That report is unsafe,
-        // and promises that the frame's recording is over.
+        // SAFETY: the ring gave us these bytes, and cannot take them back while we hold the lock.
         unsafe { mapped.write(offset as usize, bytes) };
         Ok(offset)
     }

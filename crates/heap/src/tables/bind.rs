@@ -9,7 +9,7 @@ use super::store::{Entry, take_region};
 use super::write::Checked;
 use super::{PipelineLayout, State, Table, TableLayout, TableWrite};
 use crate::backend::{DescriptorBuffer, with_writes};
-use crate::error::{BufferFault, Error, Result, TableError};
+use crate::error::{BufferProblem, Error, Result, TableError};
 use crate::resource::Describe;
 use crate::{BufferRange, Heap};
 
@@ -51,7 +51,7 @@ impl Heap {
                 return Err(Error::BadBufferRange {
                     offset,
                     size,
-                    fault: BufferFault::WholeSizeMoved,
+                    problem: BufferProblem::WholeSizeMoved,
                 });
             }
             shifted(range, offset).validate(self.properties.buffer_rule(binding.desc.ty))?;

@@ -99,6 +99,7 @@ fn needs_are_listed_and_follow_the_description() {
     let needs = gpu.needs(vk::API_VERSION_1_3, &sets).unwrap();
     assert_eq!(needs.extensions(), [khr::push_descriptor::NAME]);
     assert!(!needs.features().contains(&"fragmentStoresAndAtomics"));
+    assert!(needs.features().iter().all(|name| !name.starts_with("VK_")));
 
     // The instance's version caps the device's.
     let rays = sets.enable(Kind::AccelerationStructure);

@@ -4,7 +4,7 @@
 use bindless_heap::ash::vk::{self, Format, ImageLayout as Layout, ImageViewType as View};
 use bindless_heap::slot::{self, SlotType};
 use bindless_heap::{
-    Backend, BufferFault, DescriptorKind as Kind, Error, Heap, HeapDesc, ImageRef, SamplerDesc,
+    Backend, BufferProblem, DescriptorKind as Kind, Error, Heap, HeapDesc, ImageRef, SamplerDesc,
 };
 
 use crate::engine::*;
@@ -223,11 +223,14 @@ fn bad_input_writes_nothing_and_takes_no_slot() {
             let before = gpu.state().snapshot(0);
             let large = bindless_heap::BufferRange::whole(object(1), 1 << 20);
             for (range, expected) in [
-                (buffer(1).slice(64, 16), BufferFault::Misaligned { alignment: 128 }),
-                (buffer(1).slice(4096, vk::WHOLE_SIZE), BufferFault::Empty),
-                (buffer(1).slice(3968, 129), BufferFault::PastEnd { buffer_size: 4096 }),
-                (buffer(1).slice(u64::MAX - 127, 256), BufferFault::PastEnd { buffer_size: 4096 }),
-                (large, BufferFault::TooLarge { max_size: 16_384 }),
+                (buffer(1).slice(64, 16), BufferProblem::Misaligned { alignment: 128 }),
+                (buffer(1).slice(4096, vk::WHOLE_SIZE), BufferProblem::Empty),
+                (buffer(1).slice(3968, 129), BufferProblem::PastEnd { buffer_size: 4096 }),
+                (
+                    buffer(1).slice(u64::MAX - 127, 256),
+                    BufferProblem::PastEnd { buffer_size: 4096 },
+                ),
+                (large, BufferProblem::TooLarge { max_size: 16_384 }),
             ] {
                 let (pair, mut handles) = ([buffer(2), range], Vec::new());
                 for error in [
@@ -236,7 +239,7 @@ fn bad_input_writes_nothing_and_takes_no_slot() {
                     batch::<slot::UniformBuffer>(heap, &pair, &mut handles).unwrap_err(),
                 ] {
                     assert!(
-                        matches!(error, Error::BadBufferRange { fault, .. } if fault == expected)
+                        matches!(error, Error::BadBufferRange { problem, .. } if problem == expected)
                     );
                 }
                 assert!(handles.is_empty());

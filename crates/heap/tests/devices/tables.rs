@@ -2,7 +2,7 @@
 
 use bindless_heap::ash::vk::{self, DescriptorType as Type, Handle as _, ImageLayout as Layout};
 use bindless_heap::{
-    Backend, BufferFault, Error, TableBinding as Binding, TableError, TableWrite as Write,
+    Backend, BufferProblem, Error, TableBinding as Binding, TableError, TableWrite as Write,
 };
 
 use crate::engine::*;
@@ -117,12 +117,12 @@ fn dynamic_offsets_reach_the_same_ranges_on_both_backends() {
         let before = gpu.state().snapshot(1);
         let alignment = gpu.state().profile.offset_alignment;
         for (offsets, expected) in [
-            ([2, 0, 0], BufferFault::Misaligned { alignment }),
-            ([3840, 0, 0], BufferFault::PastEnd { buffer_size: 4096 }),
-            ([0, 256, 0], BufferFault::WholeSizeMoved),
+            ([2, 0, 0], BufferProblem::Misaligned { alignment }),
+            ([3840, 0, 0], BufferProblem::PastEnd { buffer_size: 4096 }),
+            ([0, 256, 0], BufferProblem::WholeSizeMoved),
         ] {
             let error = bind(gpu, heap, pipeline, table, &offsets).unwrap_err();
-            assert!(matches!(error, Error::BadBufferRange { fault, .. } if fault == expected));
+            assert!(matches!(error, Error::BadBufferRange { problem, .. } if problem == expected));
         }
         let count = TableError::OffsetCount { expected: 3, given: 1 };
         assert_eq!(bind(gpu, heap, pipeline, table, &[0]), Err(count.into()));

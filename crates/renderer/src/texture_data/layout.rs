@@ -6,6 +6,7 @@ use ash::vk;
 
 /// How a texture's layers are viewed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum TextureShape {
     /// One image.
     D2,

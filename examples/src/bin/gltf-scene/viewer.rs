@@ -4,8 +4,8 @@ use bindless_examples::shaders::gltf::*;
 use bindless_examples::{Example, Result, TARGET_FORMAT, Text, View};
 use bindless_renderer::ash::vk;
 use bindless_renderer::{
-    Blend, Buffer, ComputePipeline, Frame, GraphicsDesc, GraphicsPipeline, ImageDesc, PassDesc,
-    Renderer, Texture,
+    Blend, Buffer, ComputeDesc, ComputePipeline, Frame, GraphicsDesc, GraphicsPipeline, ImageDesc,
+    PassDesc, Renderer, Texture,
 };
 use bytemuck::Pod;
 use glam::{UVec2, Vec2, Vec3, Vec4, vec3};
@@ -118,7 +118,9 @@ impl Viewer {
             materials: upload(renderer, &format!("materials of {name}"), &model.materials)?,
             copies: upload(renderer, "copies", &offsets)?,
             // SAFETY: the shader comes from the shader build, and stays below `count`.
-            cull: unsafe { renderer.create_compute_pipeline("cull", CULL_COMP, None) }?,
+            cull: unsafe {
+                renderer.create_compute_pipeline("cull", &ComputeDesc::new(CULL_COMP))
+            }?,
             opaque: DrawList::new(renderer, "opaque", &opaque, Blend::Opaque)?,
             blended: DrawList::new(renderer, "blended", &blended, Blend::Alpha)?,
             see_through: blended.iter().map(|it| (*it, center(*it))).collect(),

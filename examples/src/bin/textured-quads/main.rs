@@ -14,8 +14,8 @@ use bindless_examples::{Example, Result, TARGET_FORMAT, Text, View, renderer_des
 use bindless_heap::{DescriptorKind, ImageRef, SamplerDesc, ShaderHandle, slot};
 use bindless_renderer::ash::vk;
 use bindless_renderer::{
-    Blend, ComputePipeline, Frame, GraphicsDesc, GraphicsPipeline, ImageDesc, PassDesc, Renderer,
-    Texture,
+    Blend, ComputeDesc, ComputePipeline, Frame, GraphicsDesc, GraphicsPipeline, ImageDesc,
+    PassDesc, Renderer, Texture,
 };
 use glam::vec2;
 use layout::Panel;
@@ -82,7 +82,7 @@ impl Quads {
         // SAFETY: the shaders come from the shader build, and get only handles of live materials.
         let (paint, grid, single) = unsafe {
             (
-                renderer.create_compute_pipeline("paint", PAINT_COMP, None)?,
+                renderer.create_compute_pipeline("paint", &ComputeDesc::new(PAINT_COMP))?,
                 renderer.create_graphics_pipeline("grid", &grid.blend(Blend::Premultiplied))?,
                 renderer.create_graphics_pipeline("single", &single.blend(Blend::Premultiplied))?,
             )

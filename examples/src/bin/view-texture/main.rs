@@ -11,8 +11,8 @@ use bindless_examples::{Example, Result, TARGET_FORMAT, Text, View, renderer_des
 use bindless_heap::SamplerDesc;
 use bindless_renderer::ash::vk;
 use bindless_renderer::{
-    Frame, GraphicsDesc, GraphicsPipeline, ImageDesc, LoadOptions, PassDesc, Renderer, Texture,
-    TextureData, TextureShape,
+    ComputeDesc, Frame, GraphicsDesc, GraphicsPipeline, ImageDesc, LoadOptions, PassDesc, Renderer,
+    Texture, TextureData, TextureShape,
 };
 use glam::{UVec2, Vec2, vec2};
 
@@ -110,7 +110,8 @@ impl Loaded {
         let picture = renderer.create_image("picture", &desc)?;
         // SAFETY: the shader comes from the shader build, and gets live handles, a level that
         // exists and a layer that exists.
-        let copy = unsafe { renderer.create_compute_pipeline("exact", EXACT_COMP, None) }?;
+        let copy =
+            unsafe { renderer.create_compute_pipeline("exact", &ComputeDesc::new(EXACT_COMP)) }?;
         let push = ExactPush {
             source: self.source,
             picture: picture.handle()?,
