@@ -84,7 +84,7 @@ pub(crate) fn with_writes<const N: usize>(
     let images = images.as_mut_ptr().cast::<vk::DescriptorImageInfo>();
     let buffers = buffers.as_mut_ptr().cast::<vk::DescriptorBufferInfo>();
     let writes = writes.as_mut_ptr().cast::<vk::WriteDescriptorSet<'_>>();
-    let (mut info_count, mut write_count, mut next) = (0, 0, 0);
+    let (mut info_count, mut write_count, mut next, mut run) = (0, 0, 0, 0);
 
     for (element, descriptor) in elements {
         let mut one = target.dst_array_element(element).descriptor_count(1);
@@ -114,10 +114,12 @@ pub(crate) fn with_writes<const N: usize>(
         // SAFETY: the count is below N here, and only the entries below it are read.
         unsafe {
             if write_count > 0 && element == next {
-                (*writes.add(write_count - 1)).descriptor_count += 1;
+                // Counted apart, so that no element waits for the last one's store.
+                run += 1;
+                (*writes.add(write_count - 1)).descriptor_count = run;
             } else {
                 writes.add(write_count).write(one);
-                write_count += 1;
+                (write_count, run) = (write_count + 1, 1);
             }
             (info_count, next) = (info_count + 1, element + 1);
             if info_count == N {
