@@ -67,7 +67,6 @@ pub(crate) struct Settings {
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-#[must_use]
 pub struct Build {
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) out_dir: Option<PathBuf>,
