@@ -92,7 +92,7 @@ shaderc-sys = {{ version = "={version}", features = ["build-from-source"] }}
     );
     fs::write(workshop.join("Cargo.toml"), manifest)?;
 
-    say(format_args!("building shaderc {version}, once: about ten minutes on two cores"));
+    say(format_args!("building shaderc {version}, once: ten to twenty minutes on two cores"));
     let target = workshop.join("target");
     environment.set("CARGO_TARGET_DIR", &target);
     environment.set("CARGO_BUILD_BUILD_DIR", &target);
