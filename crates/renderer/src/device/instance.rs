@@ -20,6 +20,7 @@ pub(crate) struct Instance {
     /// The window's. It is here because it is made before the device, and must go after the swapchain.
     pub(crate) surface: vk::SurfaceKHR,
     /// Keeps the window alive for as long as its surface.
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
     pub(crate) window: Option<Box<dyn Send + Sync>>,
 }
 

@@ -15,7 +15,9 @@ use parking_lot::MutexGuard;
 
 pub use compute::ComputePass;
 pub use draws::{DrawIndexedIndirect, Draws};
-pub(crate) use pass::{Attachment, Formats};
+#[cfg(feature = "window")]
+pub(crate) use pass::Attachment;
+pub(crate) use pass::Formats;
 pub use pass::{PassDesc, RenderPass};
 pub(crate) use priming::Priming;
 
