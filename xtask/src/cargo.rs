@@ -37,17 +37,30 @@ pub(crate) struct Executable {
     pub(crate) is_test: bool,
 }
 
-/// Runs a `cargo build`, with its usual progress, and lists the programs that it made.
-pub(crate) fn build(command: &mut Command) -> Result<Vec<Executable>> {
+/// Runs a `cargo build`, with its usual progress, and returns its messages.
+fn messages(command: &mut Command) -> Result<String> {
     command.arg("--message-format=json-render-diagnostics").stdout(Stdio::piped());
     let output = process::spawn(command)?.wait_with_output()?;
     if !output.status.success() {
         return Err(format!("the build failed ({})", output.status).into());
     }
-    let messages = String::from_utf8_lossy(&output.stdout);
-    let mut executables: Vec<_> = messages.lines().filter_map(parse_artifact).collect();
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// Runs a `cargo build`, and lists the programs that it made.
+pub(crate) fn build(command: &mut Command) -> Result<Vec<Executable>> {
+    let mut executables: Vec<_> = messages(command)?.lines().filter_map(parse_artifact).collect();
     executables.sort_by(|a, b| (&a.package_folder, &a.path).cmp(&(&b.package_folder, &b.path)));
     Ok(executables)
+}
+
+/// Runs a `cargo build` of one library, and returns the folder that it is in.
+pub(crate) fn build_library(command: &mut Command) -> Result<PathBuf> {
+    let messages = messages(command)?;
+    let file = messages.rsplit_once(r#""filenames":[""#).and_then(|it| string_content(it.1));
+    let mut path = PathBuf::from(file.ok_or("the build made no library")?);
+    path.pop();
+    Ok(path)
 }
 
 /// The binary of that name among what was built.
@@ -68,7 +81,12 @@ fn parse_artifact(message: &str) -> Option<Executable> {
 }
 
 fn string_field(json: &str, key: &str) -> Option<String> {
-    let mut characters = json.split_once(&format!("\"{key}\":\""))?.1.chars();
+    string_content(json.split_once(&format!("\"{key}\":\""))?.1)
+}
+
+/// Reads up to the closing quote.
+fn string_content(json: &str) -> Option<String> {
+    let mut characters = json.chars();
     let mut value = String::new();
     loop {
         value.push(match characters.next()? {

@@ -11,17 +11,20 @@ pub(crate) fn variable(name: &str) -> Option<OsString> {
     std::env::var_os(name).filter(|value| !value.is_empty())
 }
 
+/// The script through which a program reaches a driver that needs another C library.
+pub(crate) const LAUNCHER: &str = "bindless-launch";
+
 /// Variables laid over the ones this process inherited.
 #[derive(Clone, Default)]
-pub(crate) struct Environment(BTreeMap<&'static str, OsString>);
+pub(crate) struct Environment(BTreeMap<String, OsString>);
 
 impl Environment {
-    pub(crate) fn set(&mut self, name: &'static str, value: impl Into<OsString>) {
-        self.0.insert(name, value.into());
+    pub(crate) fn set(&mut self, name: &str, value: impl Into<OsString>) {
+        self.0.insert(name.into(), value.into());
     }
 
     /// Puts an entry at the front of a list such as `PATH`.
-    pub(crate) fn prepend(&mut self, name: &'static str, entry: impl Into<PathBuf>) -> Result {
+    pub(crate) fn prepend(&mut self, name: &str, entry: impl Into<PathBuf>) -> Result {
         let entry = entry.into();
         let mut entries = vec![entry.clone()];
         if let Some(old) = self.0.get(name).cloned().or_else(|| variable(name)) {
@@ -33,6 +36,21 @@ impl Environment {
         })?;
         self.set(name, joined);
         Ok(())
+    }
+
+    /// Has [`Self::launch`], `cargo run` and `cargo test` start programs through [`LAUNCHER`].
+    pub(crate) fn use_launcher(&mut self) {
+        let machine = std::env::consts::ARCH.to_uppercase();
+        self.set(&format!("CARGO_TARGET_{machine}_UNKNOWN_LINUX_GNU_RUNNER"), LAUNCHER);
+        self.set("BINDLESS_LAUNCHER", LAUNCHER);
+    }
+
+    /// As [`Self::command`], for a program that uses Vulkan.
+    pub(crate) fn launch(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let Some(launcher) = self.0.get("BINDLESS_LAUNCHER") else { return self.command(program) };
+        let mut command = self.command(launcher);
+        command.arg(program);
+        command
     }
 
     /// A command that will run in this environment.

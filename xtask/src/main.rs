@@ -17,21 +17,32 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 const USAGE: &str = "\
 Usage: cargo xtask COMMAND
 
-  bench [--json FILE] [--chart FILE.svg] [--only KEY]
-      Measure CPU costs beside raw Vulkan and wgpu, on lavapipe.
+  bench [--driver D] [--json FILE] [--chart FILE.svg] [--only KEY]
+      Measure CPU costs beside raw Vulkan and wgpu.
   demo [ARGS]
       Run the textured-quads example.
-  example NAME [--driver lavapipe|swiftshader] [--release] [ARGS]
+  example NAME [--driver D] [--release] [ARGS]
       Run an example: on the GPU if it is capable, else on lavapipe.
-  exec [--driver lavapipe|swiftshader] [--validate] -- CMD...
-      Run any command on a software driver and return its exit status.
+  exec [--driver D] [--validate] -- CMD...
+      Run any command on one driver and return its exit status.
   shaders [PATH...] [--out DIR] [--check] [--strict] [--watch]
       Compile shaders; with no PATH, the project's own.
   soak [--seconds N]
       Churn slots on threads while frames check what they read.
-  test [--packages]
-      Check format, lints, shaders and docs, and run every test. With --packages,
-      build and run a new project from the packaged crates and from git instead.
+  test
+      Check format, lints, shaders and docs, and run every test.
+  test --drivers
+      Run the GPU tests on the newest lavapipe, and on four GPUs' drivers.
+  test --driver D
+      Run the GPU tests on one driver. On `system` it ends with a report for a bug.
+  test --packages
+      Build and run a new project from the packaged crates, and from git.
+
+Drivers:
+  lavapipe, swiftshader, lavapipe-next   software; lavapipe is the default
+  radv, nvk, turnip, asahi               compile and record, but execute nothing;
+                                         --chip C picks the GPU
+  system                                 this machine's own
 
 Whatever is missing is fetched into a per-user cache. See docs/commands.md.";
 

@@ -54,6 +54,15 @@ pub(crate) struct Settings {
     pub(crate) guard_inactive_lanes: bool,
 }
 
+impl Settings {
+    /// Those that reach the output other than through the files that are found.
+    pub(crate) fn portable_text(&self) -> String {
+        let Self { defines, target, optimize, debug_info, hlsl_entry_point, .. } = self;
+        let switches = (optimize, debug_info, self.guard_inactive_lanes);
+        serde_json::to_string(&(defines, target, switches, hlsl_entry_point)).unwrap_or_default()
+    }
+}
+
 /// A set of shaders, how to compile them and where to put the results.
 ///
 /// ```no_run
@@ -225,8 +234,8 @@ impl Build {
         Ok(run(self, Mode::Write))
     }
 
-    /// Compiles everything afresh and writes nothing. An output that is missing, differs or has no
-    /// source is an error in the [`Report`].
+    /// Compiles everything afresh and writes nothing. An output that is missing, is stale or has no
+    /// source is an error in the [`Report`]. One that another version of shaderc made is not.
     ///
     /// # Errors
     /// If a setting is invalid.

@@ -13,6 +13,7 @@ use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, SourceLan
 use crate::build::Settings;
 use crate::includes::{Files, Inputs};
 use crate::sources::{Language, Source};
+use crate::stamp::{self, Stamp};
 use crate::words::{declarations, declares, to_bytes};
 use crate::{Diagnostic, Severity, Target, files, hlsl, log};
 
@@ -44,7 +45,8 @@ pub(crate) struct Compiled {
 pub(crate) fn compile(source: &Source, settings: &Settings, strict: bool) -> Compiled {
     let files = RefCell::new(Files::new(&settings.include_dirs));
     let hlsl = matches!(source.language, Language::Hlsl(_)).then(RefCell::default);
-    let mut job = Job { source, settings, strict, files, hlsl, diagnostics: Vec::new() };
+    let mut job =
+        Job { source, settings, strict, files, hlsl, diagnostics: Vec::new(), compiled: 0 };
     let attempt = AssertUnwindSafe(|| match source.language {
         Language::Spirv => job.pass_through(),
         Language::Glsl(_) | Language::Hlsl(_) => job.compile_source(),
@@ -68,6 +70,8 @@ struct Job<'a> {
     files: RefCell<Files<'a>>,
     hlsl: Option<RefCell<hlsl::Adapter>>,
     diagnostics: Vec<Diagnostic>,
+    /// The digest of shaderc's last output.
+    compiled: u64,
 }
 
 impl Job<'_> {
@@ -104,7 +108,10 @@ impl Job<'_> {
             }
         };
         self.report_problems(&shipped);
-        Some(Module { bytes: to_bytes(&shipped.words), declarations: declarations(&named) })
+        let settings = self.settings.portable_text();
+        let source = stamp::digest(self.files.get_mut().contents().chain([settings.as_bytes()]));
+        let words = Stamp { source, compiled: self.compiled }.apply(&shipped.words);
+        Some(Module { bytes: to_bytes(&words), declarations: declarations(&named) })
     }
 
     /// The inner `None` means that the optimiser would spoil this valid shader.
@@ -142,6 +149,7 @@ impl Job<'_> {
                     self.report_log(&artifact.get_warning_messages(), &name, Severity::Warning);
                 }
                 let words = artifact.as_binary();
+                self.compiled = stamp::digest_of_words(words);
                 return Some(if self.hlsl.is_some() {
                     hlsl::restore(words)
                 } else {

@@ -58,6 +58,12 @@ impl<'a> Files<'a> {
         self.files.iter().any(|file| file.identity.is_none())
     }
 
+    /// The name and the text of each file that was read. Neither depends on where the checkout is,
+    /// or on its line endings.
+    pub(crate) fn contents(&self) -> impl Iterator<Item = &[u8]> {
+        self.files.iter().flat_map(|file| [file.name.as_bytes(), file.text.as_bytes()])
+    }
+
     /// Whether a file that was read has a `#define` of `name`.
     pub(crate) fn defines(&self, name: &str) -> bool {
         self.files.iter().any(|file| has_directive(&file.text, |words| words == ["define", name]))

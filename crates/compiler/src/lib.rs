@@ -32,6 +32,7 @@ mod report;
 mod run;
 mod rust;
 mod sources;
+mod stamp;
 mod text;
 mod watch;
 mod words;

@@ -8,6 +8,7 @@ use std::{fs, thread};
 use crate::cache::{Cache, Record};
 use crate::compile::STACK_BYTES;
 use crate::sources::{self, Source};
+use crate::stamp::{self, Difference};
 use crate::{Build, Diagnostic, Report, Severity, ShaderReport, Status};
 use crate::{files, orphans, rust, text, worker};
 
@@ -103,10 +104,16 @@ fn build_one(build: &Build, source: &Source, cache: Option<&Cache>) -> Built {
     let Some(module) = compiled.module else {
         return Built { report: report(Status::Failed, diagnostics), inputs, declarations: last };
     };
-    let status = match fs::read(&output) {
-        Ok(old) if old == module.bytes => Status::UpToDate,
-        old if cache.is_none() => {
-            diagnostics.push(stale(&output, old.is_ok()));
+    let old = fs::read(&output).ok();
+    let difference =
+        |old: &Vec<u8>| (*old != module.bytes).then(|| stamp::compare(old, &module.bytes));
+    let status = match old.as_ref().map_or(Some(Difference::Stale), difference) {
+        None => Status::UpToDate,
+        // Otherwise editing one shader would rewrite all that a colleague's machine had made.
+        Some(Difference::OtherShaderc) => Status::OtherShaderc,
+        Some(Difference::OnlyTheStamp) if cache.is_none() => Status::UpToDate,
+        _ if cache.is_none() => {
+            diagnostics.push(stale(&output, old.is_some()));
             Status::Stale
         }
         _ => match files::write_atomically(&output, &module.bytes) {
@@ -128,7 +135,9 @@ fn build_one(build: &Build, source: &Source, cache: Option<&Cache>) -> Built {
         source: files::identity(&source.path),
         fingerprint,
         inputs: compiled.inputs,
-        output_hash: files::hash(&module.bytes),
+        output_hash: files::hash(
+            &old.filter(|_| status != Status::Written).unwrap_or(module.bytes),
+        ),
         diagnostics: lasting,
         declarations: module.declarations,
     };

@@ -6,9 +6,14 @@ const HEADER_WORDS: usize = 5;
 pub(crate) mod op {
     pub(crate) const SOURCE_CONTINUED: u32 = 2;
     pub(crate) const SOURCE: u32 = 3;
+    pub(crate) const SOURCE_EXTENSION: u32 = 4;
+    pub(crate) const NAME: u32 = 5;
+    pub(crate) const MEMBER_NAME: u32 = 6;
     pub(crate) const STRING: u32 = 7;
     pub(crate) const LINE: u32 = 8;
     pub(crate) const EXTENSION: u32 = 10;
+    pub(crate) const EXT_INST_IMPORT: u32 = 11;
+    pub(crate) const MEMORY_MODEL: u32 = 14;
     pub(crate) const CAPABILITY: u32 = 17;
     pub(crate) const TYPE_VOID: u32 = 19;
     pub(crate) const TYPE_ARRAY: u32 = 28;
@@ -19,6 +24,8 @@ pub(crate) mod op {
     pub(crate) const DECORATE: u32 = 71;
     pub(crate) const COPY_OBJECT: u32 = 83;
     pub(crate) const BIT_REVERSE: u32 = 204;
+    pub(crate) const MODULE_PROCESSED: u32 = 330;
+    pub(crate) const EXECUTION_MODE_ID: u32 = 331;
 }
 
 /// The header, and each whole instruction. None is empty.
@@ -54,4 +61,35 @@ pub(crate) fn declarations(module: &[u32]) -> Vec<u32> {
         .take_while(|it| opcode(it) != op::FUNCTION)
         .filter(|it| !matches!(opcode(it), op::SOURCE_CONTINUED | op::SOURCE | op::STRING));
     header.iter().chain(kept.flatten()).copied().collect()
+}
+
+/// Adds a line of text that drivers ignore.
+pub(crate) fn add_note(module: &[u32], text: &str) -> Vec<u32> {
+    // SPIR-V 1.0 lacks the instruction for that, and its nearest must come before the names.
+    let is_1_0 = module.get(1) == Some(&0x1_0000);
+    let comes_first = |instruction: &&[u32]| match opcode(instruction) {
+        op::NAME | op::MEMBER_NAME | op::MODULE_PROCESSED => !is_1_0,
+        op::SOURCE_CONTINUED..=op::SOURCE_EXTENSION | op::STRING | op::EXTENSION => true,
+        op::EXT_INST_IMPORT | op::MEMORY_MODEL..=op::CAPABILITY | op::EXECUTION_MODE_ID => true,
+        _ => false,
+    };
+    let (header, instructions) = split(module);
+    let at = header.len() + instructions.take_while(comes_first).map(<[_]>::len).sum::<usize>();
+    let mut bytes = text.as_bytes().to_vec();
+    bytes.resize(text.len() / 4 * 4 + 4, 0);
+    let text: Vec<_> = bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect();
+    let note = encode(if is_1_0 { op::SOURCE_EXTENSION } else { op::MODULE_PROCESSED }, &text);
+    [&module[..at], &note, &module[at..]].concat()
+}
+
+/// The module without its first note that starts with `prefix`, and the rest of that note.
+pub(crate) fn take_note(module: &[u32], prefix: &str) -> Option<(Vec<u32>, String)> {
+    let mut end = HEADER_WORDS;
+    split(module).1.find_map(|instruction| {
+        end += instruction.len();
+        let is_note = matches!(opcode(instruction), op::SOURCE_EXTENSION | op::MODULE_PROCESSED);
+        let text = String::from_utf8(is_note.then(|| to_bytes(&instruction[1..]))?).ok()?;
+        let text = text.strip_prefix(prefix)?.trim_end_matches('\0').to_owned();
+        Some(([&module[..end - instruction.len()], &module[end..]].concat(), text))
+    })
 }

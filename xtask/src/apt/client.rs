@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Mutex;
 
 /// The machine's hooks refresh system-wide databases, and its extra indexes are large.
 const CONFIGURATION: &str = r#"
@@ -28,7 +28,7 @@ Debug::NoLocking "true";
 "#;
 
 /// Mirrors drop superseded files, so the lists are renewed once in any run that downloads.
-static LISTS_ARE_CURRENT: AtomicBool = AtomicBool::new(false);
+static RENEWED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// One version of one package.
 #[derive(Debug, PartialEq)]
@@ -44,17 +44,19 @@ pub(super) struct Client {
 }
 
 impl Client {
-    /// Takes the private state in `parent`, with up-to-date package lists.
-    pub(super) fn open(parent: &Path, release: &Release) -> Result<Self> {
+    /// Takes the private state in `parent`, with up-to-date package lists of the machine's
+    /// release, or of another `suite` on the same mirror.
+    pub(super) fn open(parent: &Path, release: &Release, suite: Option<&str>) -> Result<Self> {
         let client = Self { _lock: cache::lock(parent, "apt")?, state: parent.join("apt") };
-        if !LISTS_ARE_CURRENT.load(Ordering::Relaxed) {
+        let mut renewed = RENEWED.lock().map_err(|error| error.to_string())?;
+        if !renewed.contains(&client.state) {
             for folder in ["lists/partial", "cache/archives/partial", "sources", "empty"] {
                 fs::create_dir_all(client.state.join(folder))?;
             }
             fs::write(client.state.join("apt.conf"), CONFIGURATION)?;
             fs::write(client.state.join("nothing"), "")?;
-            client.update(release)?;
-            LISTS_ARE_CURRENT.store(true, Ordering::Relaxed);
+            client.update(release, suite)?;
+            renewed.push(client.state.clone());
         }
         Ok(client)
     }
@@ -84,13 +86,17 @@ impl Client {
         command
     }
 
-    fn update(&self, release: &Release) -> Result {
+    fn update(&self, release: &Release, suite: Option<&str>) -> Result {
         let codename = &release.codename;
         let components = if release.is_ubuntu { "main universe" } else { "main" };
         let needed = Vec::from_iter(release.mesa_pocket());
         let pockets = [&["security"], &needed[..]].concat();
         let mut failure = None;
-        for file in sources::candidates(&configured()?, codename, components, &pockets, &needed) {
+        let files = match suite {
+            Some(suite) => sources::candidates_for_suite(&configured()?, codename, suite),
+            None => sources::candidates(&configured()?, codename, components, &pockets, &needed),
+        };
+        for file in files {
             say("reading the package lists of this machine's apt mirror");
             fs::write(self.state.join("sources/mirror.sources"), file)?;
             let mut update = self.apt_get();

@@ -67,7 +67,33 @@ pub(super) fn parse_deb822(text: &str) -> Vec<Source> {
     sources
 }
 
-/// A deb822 sources file for each repository that may be the distribution's mirror, likeliest first.
+impl Source {
+    fn stanza(&self, suite: &str, components: &str) -> String {
+        let Self { uri, trust, .. } = self;
+        format!("Types: deb\nURIs: {uri}\nSuites: {suite}\nComponents: {components}\n{trust}\n")
+    }
+}
+
+/// The repositories that may be the distribution's mirror, likeliest first.
+fn mirrors<'a>(sources: &'a [Source], codename: &str) -> Vec<&'a Source> {
+    let aliases = [codename, "stable", "oldstable", "testing", "unstable", "sid"];
+    let mut mirrors: Vec<_> = sources.iter().filter(|s| aliases.contains(&&*s.suite)).collect();
+    // Third parties name suites after the release too, but seldom have these marks.
+    mirrors.sort_by_key(|mirror| {
+        let updates = format!("{}-updates", mirror.suite);
+        let has_updates = sources.iter().any(|s| s.uri == mirror.uri && s.suite == updates);
+        let usual_name = mirror.uri.ends_with("/debian") || mirror.uri.ends_with("/ubuntu");
+        (!has_updates, !mirror.trust.contains("-archive-keyring"), !usual_name)
+    });
+    mirrors
+}
+
+/// A deb822 sources file for another Debian suite, on each possible mirror.
+pub(super) fn candidates_for_suite(sources: &[Source], codename: &str, suite: &str) -> Vec<String> {
+    mirrors(sources, codename).iter().map(|mirror| mirror.stanza(suite, "main")).collect()
+}
+
+/// A deb822 sources file for each possible mirror.
 ///
 /// Each has the release, and whichever of its `pockets` (such as `backports`) the machine lists.
 /// Those in `needed` are taken from the same mirror even if it does not.
@@ -78,31 +104,18 @@ pub(super) fn candidates(
     pockets: &[&str],
     needed: &[&str],
 ) -> Vec<String> {
-    let aliases = [codename, "stable", "oldstable", "testing", "unstable", "sid"];
-    let mut mirrors: Vec<_> = sources.iter().filter(|s| aliases.contains(&&*s.suite)).collect();
-    // Third parties name suites after the release too, but seldom have these marks.
-    mirrors.sort_by_key(|mirror| {
-        let updates = format!("{}-updates", mirror.suite);
-        let has_updates = sources.iter().any(|s| s.uri == mirror.uri && s.suite == updates);
-        let usual_name = mirror.uri.ends_with("/debian") || mirror.uri.ends_with("/ubuntu");
-        (!has_updates, !mirror.trust.contains("-archive-keyring"), !usual_name)
-    });
-
-    let stanza = |Source { uri, trust, .. }: &Source, suite: &str| {
-        format!("Types: deb\nURIs: {uri}\nSuites: {suite}\nComponents: {components}\n{trust}\n")
-    };
     let mut files = Vec::new();
-    for mirror in mirrors {
+    for mirror in mirrors(sources, codename) {
         // `stable` moves on to the next release; the libraries must suit the installed one.
         let rolling = matches!(&*mirror.suite, "unstable" | "sid");
-        let mut file = stanza(mirror, if rolling { &mirror.suite } else { codename });
+        let mut file = mirror.stanza(if rolling { &mirror.suite } else { codename }, components);
         for pocket in pockets {
             let suite = format!("{codename}-{pocket}");
             let alias = format!("{}-{pocket}", mirror.suite);
             let listed = (sources.iter().filter(|s| s.suite == suite || s.suite == alias))
                 .min_by_key(|s| s.uri != mirror.uri);
             if let Some(source) = listed.or(needed.contains(pocket).then_some(mirror)) {
-                file += &stanza(source, &suite);
+                file += &source.stanza(&suite, components);
             }
         }
         if !files.contains(&file) {
@@ -149,6 +162,8 @@ mod tests {
         let files =
             candidates(&sources, "bookworm", "main", &["security", "backports"], &["backports"]);
         assert_eq!(files.len(), 2);
+        let sid = &candidates_for_suite(&sources, "bookworm", "sid")[0];
+        assert_eq!(parse_deb822(sid), [source("http://mirror.invalid/d", "sid", "")]);
         assert_eq!(
             parse_deb822(&files[0]),
             [

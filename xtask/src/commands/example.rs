@@ -1,8 +1,8 @@
 //! `example` and `demo`.
 
 use crate::environment::Environment;
+use crate::provide::driver::Driver;
 use crate::provide::tools;
-use crate::provide::vulkan::{self, Driver};
 use crate::{Result, cache, cargo, process, say};
 use std::ffi::OsString;
 use std::path::Path;
@@ -14,7 +14,7 @@ const PROBE: &str = "heap-info";
 /// A package of its own, to show that the heap needs none of the other crates.
 const EMBED: &str = "embed";
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, PartialEq)]
 struct Options {
     driver: Option<Driver>,
     release: bool,
@@ -23,18 +23,10 @@ struct Options {
 }
 
 fn parse(args: &[OsString]) -> Result<Options> {
-    let mut options = Options::default();
-    let mut rest = args.iter();
-    while let Some(arg) = rest.next() {
-        if let Some(driver) = super::driver_option(arg, &mut rest)? {
-            options.driver = Some(driver);
-        } else if arg == "--release" {
-            options.release = true;
-        } else if arg != "--" {
-            options.args.push(arg.clone());
-        }
-    }
-    Ok(options)
+    let (driver, mut args) = super::DriverOptions::split(args)?;
+    let release = args.iter().any(|arg| arg == "--release");
+    args.retain(|arg| arg != "--release" && arg != "--");
+    Ok(Options { driver, release, args })
 }
 
 fn names() -> Vec<String> {
@@ -58,7 +50,8 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     let listing = format!("The examples are: {}", names().join(", "));
     match args.split_first() {
         Some((name, _)) if name == "--help" || name == "-h" => {
-            println!("Usage: cargo xtask example NAME [--driver D] [--release] [ARGS]\n{listing}");
+            println!("Usage: cargo xtask example NAME [--driver D] [--chip C] [--release] [ARGS]");
+            println!("{listing}\nThe drivers are: {}", Driver::names());
             Ok(())
         }
         Some((name, args)) => run_named(&name.to_string_lossy(), args),
@@ -79,18 +72,16 @@ pub(crate) fn run_named(name: &str, args: &[OsString]) -> Result {
     let mut environment = Environment::default();
     if !passes("--help") && !passes("-h") {
         let driver = match options.driver {
-            None if has_capable_device(options.release)? => None,
+            None if has_capable_device(options.release)? => Driver::System,
             None => {
                 say("no capable GPU here, so this runs on lavapipe, a software driver");
-                Some(Driver::Lavapipe)
+                Driver::Lavapipe
             }
-            chosen => chosen,
+            Some(chosen) => chosen,
         };
-        if let Some(driver) = driver {
-            driver.provide(&mut environment)?;
-        }
+        driver.provide(&mut environment)?;
         if passes("--validate") || passes("--gpu-validate") {
-            vulkan::validation_layer(&mut environment)?;
+            driver.provide_validation(&mut environment)?;
         }
     }
     let mut command = cargo_on(name, &environment, "run", options.release);

@@ -1,14 +1,14 @@
-//! `exec`: any command on a software driver.
+//! `exec`: any command on a chosen driver.
 
+use super::DriverOptions;
 use crate::apt::Release;
 use crate::environment::Environment;
-use crate::provide::vulkan::{self, Driver};
-use crate::provide::{shaderc, tools};
+use crate::provide::driver::Driver;
+use crate::provide::{shaderc, tools, vulkan, xvfb};
 use crate::{Result, process, say};
 use std::ffi::OsString;
 
-const USAGE: &str =
-    "Usage: cargo xtask exec [--driver lavapipe|swiftshader] [--validate] -- CMD...";
+const USAGE: &str = "Usage: cargo xtask exec [--driver D] [--chip C] [--validate] -- CMD...";
 
 #[derive(Debug, PartialEq)]
 struct Options<'a> {
@@ -19,12 +19,12 @@ struct Options<'a> {
 }
 
 fn parse(args: &[OsString]) -> Result<Options<'_>> {
-    let (mut driver, mut validate) = (Driver::Lavapipe, false);
+    let (mut driver, mut validate) = (DriverOptions::default(), false);
     let mut rest = args.iter();
     let program = loop {
         let Some(arg) = rest.next() else { break None };
-        if let Some(chosen) = super::driver_option(arg, &mut rest)? {
-            driver = chosen;
+        if driver.take(arg, &mut rest)? {
+            continue;
         } else if arg == "--validate" {
             validate = true;
         } else if arg == "--" {
@@ -36,6 +36,7 @@ fn parse(args: &[OsString]) -> Result<Options<'_>> {
         }
     };
     let program = program.ok_or_else(|| format!("no command to run\n{USAGE}"))?;
+    let driver = driver.finish()?.unwrap_or(Driver::Lavapipe);
     Ok(Options { driver, validate, program, args: rest.as_slice() })
 }
 
@@ -47,7 +48,7 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     let options = parse(args)?;
     let mut environment = Environment::default();
     options.driver.provide(&mut environment)?;
-    let layer = vulkan::validation_layer(&mut environment);
+    let layer = options.driver.provide_validation(&mut environment);
     if options.validate {
         layer?;
         vulkan::force_validation(&mut environment)?;
@@ -56,7 +57,13 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     }
     optional(tools::spirv_tools(&mut environment))?;
     shaderc::provide_if_cached(&mut environment);
-    process::hand_over(environment.command(options.program).args(options.args))
+    // Cargo starts its programs through the launcher by itself.
+    let is_cargo = std::path::Path::new(options.program).ends_with("cargo");
+    if is_cargo {
+        optional(xvfb::provide(&mut environment))?;
+    }
+    let start = if is_cargo { Environment::command } else { Environment::launch };
+    process::hand_over(start(&environment, options.program).args(options.args))
 }
 
 /// Where things are installed by hand, the lack of one that the command may not need is no error.
@@ -94,8 +101,11 @@ mod tests {
     fn mistakes_are_named() {
         for (line, cause) in [
             ("--validate --", "no command"),
-            ("--driver", "needs lavapipe"),
-            ("--driver radv -- a", "unknown driver `radv`"),
+            ("--driver", "needs one of lavapipe"),
+            ("--driver anv -- a", "unknown driver `anv`"),
+            ("--chip=navi9 --driver radv -- a", "radv has no chip `navi9`: use one of navi21"),
+            ("--driver lavapipe --chip navi21 -- a", "lavapipe has no chips"),
+            ("--chip navi21 -- a", "--chip needs a --driver"),
             ("--valid -- a", "unknown option `--valid`"),
         ] {
             assert!(parse(&words(line)).unwrap_err().to_string().contains(cause), "{line}");

@@ -1,16 +1,13 @@
 //! `soak`: a long run of slot churn, on each driver and backend.
 
 use crate::environment::Environment;
+use crate::provide::driver::Driver;
 use crate::provide::tools;
-use crate::provide::vulkan::Driver;
 use crate::{Result, cargo, process};
 use std::ffi::OsString;
 use std::path::Path;
 
 pub(super) const BINARY: &str = "soak";
-
-const PAIRS: [(Driver, &str); 3] =
-    [(Driver::Lavapipe, "buffer"), (Driver::Lavapipe, "set"), (Driver::SwiftShader, "set")];
 
 pub(crate) fn run(args: &[OsString]) -> Result {
     let seconds = match args {
@@ -29,13 +26,15 @@ pub(crate) fn run(args: &[OsString]) -> Result {
 
 /// The pairs share the time. Without a limit, each does ten million cycles.
 pub(super) fn on_every_pair(soak: &Path, seconds: Option<u32>) -> Result {
-    for (driver, backend) in PAIRS {
+    let pairs_of = |driver: Driver| driver.backends().iter().map(move |backend| (driver, backend));
+    let pairs: Vec<_> = super::STABLE_DRIVERS.into_iter().flat_map(pairs_of).collect();
+    for (driver, backend) in &pairs {
         let mut environment = Environment::default();
         driver.provide(&mut environment)?;
         environment.set("BINDLESS_BACKEND", backend);
         let mut command = environment.command(soak);
         if let Some(seconds) = seconds {
-            command.arg("--seconds").arg((f64::from(seconds) / PAIRS.len() as f64).to_string());
+            command.arg("--seconds").arg((f64::from(seconds) / pairs.len() as f64).to_string());
         }
         process::run(&mut command)?;
     }

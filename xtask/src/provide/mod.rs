@@ -3,6 +3,9 @@
 //! The user's own choice comes first, then a private copy from apt. Where there is no apt,
 //! whatever is installed is used, and the error says what to install.
 
+pub(crate) mod driver;
 pub(crate) mod shaderc;
+mod sid;
 pub(crate) mod tools;
 pub(crate) mod vulkan;
+pub(crate) mod xvfb;

@@ -1,22 +1,26 @@
 //! Command-line tools.
 
-use crate::apt::{Bundle, Release};
+use crate::apt::{Bundle, Libraries, Release};
 use crate::environment::{Environment, variable};
-use crate::{Result, process};
+use crate::{Result, cache, process};
+use std::fs;
+use std::path::Path;
 
 const SPIRV_TOOLS: Bundle = Bundle {
     folder: "spirv-tools-1",
     description: "SPIRV-Tools",
+    suite: None,
     packages: &["spirv-tools"],
-    with_libraries: true,
+    libraries: Libraries::Except(&[]),
     files: &["usr/bin/spirv-val", "usr/bin/spirv-as", "usr/bin/spirv-dis"],
 };
 
 const BUILD_TOOLS: Bundle = Bundle {
     folder: "build-tools-1",
     description: "CMake, Ninja, Python and Git",
+    suite: None,
     packages: &["cmake", "ninja-build", "python3", "git"],
-    with_libraries: true,
+    libraries: Libraries::Except(&[]),
     files: &["usr/bin/cmake", "usr/bin/ninja", "usr/bin/python3", "usr/bin/git"],
 };
 
@@ -27,7 +31,7 @@ fn from_apt(bundle: &Bundle, release: &Release, environment: &mut Environment) -
 }
 
 /// Fails unless each program is installed under one of its `|`-separated names.
-fn require(programs: &[&str], remedy: &str) -> Result {
+pub(super) fn require(programs: &[&str], remedy: &str) -> Result {
     let is_missing = |names: &&str| names.split('|').all(|name| process::find(name).is_none());
     let missing: Vec<_> = programs.iter().copied().filter(is_missing).collect();
     if missing.is_empty() {
@@ -70,4 +74,23 @@ pub(crate) fn require_cxx_compiler() -> Result {
         "Install a C++ compiler: `g++` (apt), `gcc-c++` (dnf), `gcc` (pacman) or \
          `xcode-select --install`; or name one in CXX",
     )
+}
+
+/// Puts a shell script on `PATH`. Raise the number in `folder` whenever its text changes.
+pub(super) fn add_script(
+    environment: &mut Environment,
+    folder: &str,
+    name: &str,
+    text: &str,
+) -> Result {
+    let write = |to: &Path| write_program(&to.join(name), format!("#!/bin/sh\n{text}").as_bytes());
+    let folder = cache::entry(&cache::root()?, folder, |it| it.join(name).is_file(), write)?;
+    environment.prepend("PATH", folder)
+}
+
+pub(super) fn write_program(path: &Path, bytes: &[u8]) -> Result {
+    fs::write(path, bytes)?;
+    #[cfg(unix)]
+    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+    Ok(())
 }

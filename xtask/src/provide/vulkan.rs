@@ -1,17 +1,17 @@
-//! Software Vulkan drivers, the loader and the validation layer.
+//! The software drivers, the loader and the validation layer of the machine's own release.
 
-use crate::apt::{Bundle, OLDEST_MESA, Release};
+use crate::apt::{Bundle, Libraries, OLDEST_MESA, Release};
 use crate::environment::{Environment, variable};
 use crate::{Result, cache, say};
-use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 const LAVAPIPE: Bundle = Bundle {
     folder: "lavapipe-1",
     description: "the lavapipe driver",
+    suite: None,
     packages: &["mesa-vulkan-drivers"],
-    with_libraries: true,
+    libraries: Libraries::Except(&[]),
     files: &["usr/lib/*/libvulkan_lvp.so", "usr/share/vulkan/icd.d"],
 };
 
@@ -19,6 +19,7 @@ const LAVAPIPE: Bundle = Bundle {
 const LOADER: Bundle = Bundle {
     folder: "loader-2",
     description: "the Vulkan loader and window libraries",
+    suite: None,
     packages: &[
         "libvulkan1",
         "libx11-xcb1",
@@ -27,7 +28,7 @@ const LOADER: Bundle = Bundle {
         "libxi6",
         "libxkbcommon-x11-0",
     ],
-    with_libraries: true,
+    libraries: Libraries::Except(&[]),
     files: &["usr/lib/*/libvulkan.so.1"],
 };
 
@@ -38,16 +39,18 @@ const CHROMIUM_LAYER: &str = "usr/lib/chromium/libVkLayer_khronos_validation.so"
 const CHROMIUM: Bundle = Bundle {
     folder: "chromium-1",
     description: "SwiftShader and the validation layer",
+    suite: None,
     packages: &["chromium-common"],
-    with_libraries: false,
+    libraries: Libraries::None,
     files: &[SWIFTSHADER_MANIFEST, "usr/lib/chromium/libvk_swiftshader.so"],
 };
 
 const DISTRIBUTION_LAYER: Bundle = Bundle {
     folder: "validation-layer-1",
     description: "the distribution's validation layer",
+    suite: None,
     packages: &["vulkan-validationlayers"],
-    with_libraries: true,
+    libraries: Libraries::Except(&[]),
     files: &["usr/lib/*/libVkLayer_khronos_validation.so", "usr/share/vulkan/explicit_layer.d"],
 };
 
@@ -70,87 +73,64 @@ const LAYER_MANIFEST: &str = r#"{
 }
 "#;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Driver {
-    Lavapipe,
-    SwiftShader,
+/// The manifest of the release's lavapipe.
+pub(super) fn lavapipe(environment: &mut Environment) -> Result<PathBuf> {
+    let remedy = format!(
+        "To supply lavapipe yourself, install the Vulkan loader and Mesa {OLDEST_MESA} or later: \
+         `vulkan-loader mesa-vulkan-drivers` (dnf), `vulkan-icd-loader vulkan-swrast` (pacman) or \
+         `vulkan-loader mesa` (brew); or set BINDLESS_LAVAPIPE to an lvp_icd.json"
+    );
+    manifest(environment, "BINDLESS_LAVAPIPE", &remedy, |release, environment| {
+        let Some(release) = release else {
+            return Ok(find_manifest(&installed("icd.d"), "lvp_icd"));
+        };
+        let prefix = LAVAPIPE.prefix(release)?;
+        prefix.expose_libraries(environment)?;
+        Ok(find_manifest(&[prefix.join("usr/share/vulkan/icd.d")], "lvp_icd"))
+    })
 }
 
-impl Driver {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Lavapipe => "lavapipe",
-            Self::SwiftShader => "swiftshader",
-        }
-    }
-
-    pub(crate) fn parse(name: &OsStr) -> Result<Self> {
-        let known = [Self::Lavapipe, Self::SwiftShader];
-        known.into_iter().find(|driver| name.eq_ignore_ascii_case(driver.name())).ok_or_else(|| {
-            format!("unknown driver `{}`: use lavapipe or swiftshader", name.display()).into()
+/// SwiftShader's manifest.
+pub(super) fn swiftshader(environment: &mut Environment) -> Result<PathBuf> {
+    let remedy = "To supply SwiftShader yourself, install the Vulkan loader and Google Chrome or \
+                  Chromium, which carry it; or set BINDLESS_SWIFTSHADER to a vk_swiftshader_icd.json";
+    manifest(environment, "BINDLESS_SWIFTSHADER", remedy, |release, _| {
+        Ok(match release.filter(|release| !release.is_ubuntu) {
+            Some(release) => Some(CHROMIUM.prefix(release)?.join(SWIFTSHADER_MANIFEST)),
+            None => find_manifest(&[installed("icd.d"), browsers()].concat(), "vk_swiftshader_icd"),
         })
-    }
+    })
+}
 
-    /// Makes this the only driver that programs see.
-    pub(crate) fn provide(self, environment: &mut Environment) -> Result {
-        let (choice, remedy) = match self {
-            Self::Lavapipe => (
-                "BINDLESS_LAVAPIPE",
-                format!(
-                    "install the Vulkan loader and Mesa {OLDEST_MESA} or later: `vulkan-loader \
-                     mesa-vulkan-drivers` (dnf), `vulkan-icd-loader vulkan-swrast` (pacman) or \
-                     `vulkan-loader mesa` (brew); or set BINDLESS_LAVAPIPE to an lvp_icd.json"
-                ),
-            ),
-            Self::SwiftShader => (
-                "BINDLESS_SWIFTSHADER",
-                "install the Vulkan loader and Google Chrome or Chromium, which carry it; or set \
-                 BINDLESS_SWIFTSHADER to a vk_swiftshader_icd.json"
-                    .into(),
-            ),
-        };
-        let manifest = match chosen_path(choice)? {
-            Some(manifest) => manifest,
-            None => self.manifest(environment).map_err(|error| {
-                format!("{error}\nTo supply {} yourself, {remedy}", self.name())
-            })?,
-        };
-        environment.set("VK_DRIVER_FILES", &manifest);
-        environment.set("VK_ICD_FILENAMES", manifest);
-        // Mesa's device-selection layer has nothing to choose, and may be from another version.
-        environment.set("NODEVICE_SELECT", "1");
-        environment.set("BINDLESS_DRIVER", self.name());
-        Ok(())
+/// The manifest that the variable `choice` names, or else the one that `find` gives, with a loader.
+fn manifest(
+    environment: &mut Environment,
+    choice: &str,
+    remedy: &str,
+    find: impl FnOnce(Option<&Release>, &mut Environment) -> Result<Option<PathBuf>>,
+) -> Result<PathBuf> {
+    if let Some(manifest) = chosen_path(choice)? {
+        return Ok(manifest);
     }
-
-    fn manifest(self, environment: &mut Environment) -> Result<PathBuf> {
-        let release = Release::detect();
+    let release = Release::detect();
+    let fetch = || -> Result<PathBuf> {
         if let Some(release) = &release {
             LOADER.prefix(release)?.expose_libraries(environment)?;
         }
-        let found = match (self, &release) {
-            (Self::Lavapipe, Some(release)) => {
-                let prefix = LAVAPIPE.prefix(release)?;
-                prefix.expose_libraries(environment)?;
-                find_manifest(&[prefix.join("usr/share/vulkan/icd.d")], "lvp_icd")
-            }
-            (Self::Lavapipe, None) => find_manifest(&installed("icd.d"), "lvp_icd"),
-            (Self::SwiftShader, Some(release)) if !release.is_ubuntu => {
-                Some(CHROMIUM.prefix(release)?.join(SWIFTSHADER_MANIFEST))
-            }
-            (Self::SwiftShader, _) => {
-                find_manifest(&[installed("icd.d"), browsers()].concat(), "vk_swiftshader_icd")
-            }
-        };
+        let found = find(release.as_ref(), environment)?;
         Ok(found.ok_or("the driver is not installed, and apt cannot fetch it here")?)
-    }
+    };
+    fetch().map_err(|error| format!("{error}\n{remedy}").into())
 }
 
 /// Lets programs find the validation layer. They still have to ask for it.
-pub(crate) fn validation_layer(environment: &mut Environment) -> Result {
+pub(super) fn validation_layer(
+    environment: &mut Environment,
+    find: fn(&mut Environment) -> Result<PathBuf>,
+) -> Result {
     let folder = match chosen_path("BINDLESS_LAYER_DIR")? {
         Some(folder) => folder,
-        None => layer_folder(environment).map_err(|error| {
+        None => find(environment).map_err(|error| {
             format!(
                 "{error}\nTo supply the validation layer yourself, install the Vulkan SDK, \
                  `vulkan-validation-layers` (dnf, pacman) or `vulkan-validationlayers` (brew); or \
@@ -168,7 +148,7 @@ pub(crate) fn force_validation(environment: &mut Environment) -> Result {
     environment.prepend("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation")
 }
 
-fn layer_folder(environment: &mut Environment) -> Result<PathBuf> {
+pub(super) fn layer_folder(environment: &mut Environment) -> Result<PathBuf> {
     let Some(release) = Release::detect() else {
         let mut folders = installed("explicit_layer.d");
         folders.extend(variable("VK_LAYER_PATH").iter().flat_map(std::env::split_paths));
@@ -233,7 +213,7 @@ fn browsers() -> Vec<PathBuf> {
 }
 
 /// Finds `STEM.ARCHITECTURE.json` or `STEM.json`.
-fn find_manifest(folders: &[PathBuf], stem: &str) -> Option<PathBuf> {
+pub(super) fn find_manifest(folders: &[PathBuf], stem: &str) -> Option<PathBuf> {
     let names = [format!("{stem}.{}.json", std::env::consts::ARCH), format!("{stem}.json")];
     let mut paths = folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name)));
     paths.find(|path| path.is_file())

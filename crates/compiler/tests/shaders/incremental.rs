@@ -126,3 +126,50 @@ fn files_of_others_are_never_deleted_or_replaced() {
     project.run("src --out out --rust lib.rs").expect(1, &["will not replace it"]);
     assert_eq!(project.text("lib.rs"), "fn mine() {}");
 }
+
+/// `fixtures/other-shaderc` holds a shader, and what the shaderc in shaderc-sys 0.10.1 and Debian
+/// 13's make of it. At least one of those is not the version under test.
+#[test]
+fn another_shadercs_output_passes_until_its_source_or_settings_change() {
+    let source = include_str!("fixtures/other-shaderc/a.frag");
+    let outputs: [&[u8]; 2] = [
+        include_bytes!("fixtures/other-shaderc/from-source.spv"),
+        include_bytes!("fixtures/other-shaderc/debian-13.spv"),
+    ];
+    let (check, stale) = ("src --out out --check", ["this output is stale"]);
+    let mut from_others = 0;
+    for output in outputs {
+        let project = Project::new(&[("src/a.frag", &source.replace('\n', "\r\n"))]);
+        project.write("out/a.frag.spv", output);
+        let said = project.run(check).expect(0, &["1 up to date"]).text;
+        from_others += usize::from(said.contains("from another shaderc"));
+        project.run("src --out out").expect(0, &["1 up to date"]);
+        assert_eq!(project.read("out/a.frag.spv"), output);
+
+        project.run(&format!("{check} -DSCALE=3.0")).expect(1, &stale);
+        let mut damaged = output.to_vec();
+        damaged[output.len() - 12] ^= 1;
+        project.write("out/a.frag.spv", damaged);
+        project.run(check).expect(1, &stale);
+        project.write("out/a.frag.spv", output);
+        project.write("src/a.frag", source.replace("2.0", "4.0"));
+        project.run(check).expect(1, &stale);
+        project.run("src --out out").expect(0, &["1 written"]);
+    }
+    assert!(from_others > 0);
+}
+
+#[test]
+fn an_edit_that_changes_no_code_passes_the_check_and_renews_the_stamp() {
+    for target in ["vulkan1.0", "vulkan1.2"] {
+        let project = Project::new(&[("src/a.comp", EMPTY)]);
+        let build = format!("src --out out -g -O0 --target {target}");
+        project.run(&build).expect(0, &[]);
+        assert!(project.assembly("out/a.comp.spv").contains("bindless stamp"));
+        let build = build.replace("-g -O0", "");
+        project.run(&build).expect(0, &["1 written"]);
+        project.write("src/a.comp", format!("{EMPTY}// A remark."));
+        project.run(&format!("{build} --check")).expect(0, &["1 up to date"]);
+        project.run(&build).expect(0, &["1 written"]);
+    }
+}

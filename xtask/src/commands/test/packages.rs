@@ -1,7 +1,7 @@
 //! `test --packages`: the crates as a new project gets them, from packages and from git.
 
 use crate::environment::Environment;
-use crate::provide::vulkan::{self, Driver};
+use crate::provide::driver::Driver;
 use crate::provide::{shaderc, tools};
 use crate::{Result, cache, cargo, process, say};
 use std::fs;
@@ -27,7 +27,7 @@ pub(super) fn run() -> Result {
     tools::require_cxx_compiler()?;
     shaderc::provide(&mut environment)?;
     Driver::Lavapipe.provide(&mut environment)?;
-    vulkan::validation_layer(&mut environment)?;
+    Driver::Lavapipe.provide_validation(&mut environment)?;
     // One folder serves every build here, and keeps the other crates between runs.
     let target = cargo::workspace_root().join("target/packages");
     environment.set("CARGO_TARGET_DIR", &target);

@@ -1,7 +1,8 @@
-//! shaderc's static library, built once per version. Debian 12's own package does not link.
+//! shaderc from source, built once per version.
 
-use super::tools;
-use crate::environment::{Environment, variable};
+use super::{LIBRARY, has_library};
+use crate::environment::Environment;
+use crate::provide::tools;
 use crate::{Result, cache, cargo, process, say};
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
@@ -9,60 +10,16 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-const LIBRARY: &str =
-    if cfg!(target_env = "msvc") { "shaderc_combined.lib" } else { "libshaderc_combined.a" };
-
-/// Points `SHADERC_LIB_DIR` at the library, building it if need be.
-pub(crate) fn provide(environment: &mut Environment) -> Result {
-    let folder = match variable("SHADERC_LIB_DIR") {
-        Some(chosen) => check_chosen(&std::path::absolute(chosen)?)?,
-        None => {
-            let (root, version) = (cache::root()?, locked_version()?);
-            let name = entry_name(&version);
-            // Kept after an interruption, so that the next run carries on from there.
-            let workshop = root.join(format!("{name}.build"));
-            cache::entry(&root, &name, has_library, |staging| build(&version, &workshop, staging))?
-        }
-    };
-    environment.set("SHADERC_LIB_DIR", folder);
-    Ok(())
+pub(super) fn entry_name() -> Result<String> {
+    Ok(format!("shaderc-{}-{}", locked_version()?, std::env::consts::ARCH))
 }
 
-/// Points `SHADERC_LIB_DIR` at the library if it has been built and the user has not set it.
-pub(crate) fn provide_if_cached(environment: &mut Environment) {
-    if let (None, Ok(root), Ok(version)) =
-        (variable("SHADERC_LIB_DIR"), cache::root(), locked_version())
-    {
-        let folder = root.join(entry_name(&version));
-        if has_library(&folder) {
-            environment.set("SHADERC_LIB_DIR", folder);
-        }
-    }
-}
-
-/// Given a wrong folder, shaderc-sys would start its own long build without a word.
-fn check_chosen(folder: &Path) -> Result<PathBuf> {
-    let is_shaderc = |file: &PathBuf| {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        file.is_file() && name.trim_start_matches("lib").starts_with("shaderc")
-    };
-    if !cache::children(folder).iter().any(is_shaderc) {
-        let folder = folder.display();
-        return Err(format!(
-            "SHADERC_LIB_DIR names {folder}, which has no shaderc library such as {LIBRARY}. \
-             Correct it, or unset it to have shaderc built"
-        )
-        .into());
-    }
-    Ok(folder.into())
-}
-
-fn entry_name(version: &str) -> String {
-    format!("shaderc-{version}-{}", std::env::consts::ARCH)
-}
-
-fn has_library(folder: &Path) -> bool {
-    folder.join(LIBRARY).is_file()
+/// The library's folder in the cache.
+pub(super) fn provide() -> Result<PathBuf> {
+    let (root, name, version) = (cache::root()?, entry_name()?, locked_version()?);
+    // Kept after an interruption, so that the next run carries on from there.
+    let workshop = root.join(format!("{name}.build"));
+    cache::entry(&root, &name, has_library, |staging| build(&version, &workshop, staging))
 }
 
 fn locked_version() -> Result<String> {
@@ -74,7 +31,6 @@ fn locked_version() -> Result<String> {
 
 /// Has cargo build a package that needs only shaderc-sys, whose crate holds the C++ sources.
 fn build(version: &str, workshop: &Path, destination: &Path) -> Result {
-    tools::require_cxx_compiler()?;
     let mut environment = Environment::default();
     tools::build_tools(&mut environment)?;
     fs::create_dir_all(workshop)?;

@@ -1,0 +1,121 @@
+//! `test`: every check that a change must pass.
+
+mod packages;
+mod suite;
+mod system;
+
+use super::{DriverOptions, STABLE_DRIVERS, bench, shaders, soak};
+use crate::cargo;
+use crate::environment::{Environment, variable};
+use crate::provide::driver::Driver;
+use crate::{Result, process, say};
+use std::ffi::OsString;
+use std::time::Instant;
+use suite::Suite;
+
+type Step = (String, Box<dyn Fn(&mut Suite) -> Result>);
+
+fn step(name: impl ToString, run: impl Fn(&mut Suite) -> Result + 'static) -> Step {
+    (name.to_string(), Box::new(run))
+}
+
+pub(crate) fn run(args: &[OsString]) -> Result {
+    let (driver, args) = DriverOptions::split(args)?;
+    let steps = match (driver, &args[..]) {
+        (None, []) => every_check(),
+        (None, [only]) if only == "--packages" => return packages::run(),
+        (None, [only]) if only == "--drivers" => {
+            on_drivers([Driver::LavapipeNext].into_iter().chain(Driver::tested_chips()).collect())
+        }
+        (Some(Driver::System), []) => return system::run(),
+        (Some(driver), []) => on_drivers(vec![driver]),
+        _ => {
+            return Err("`test` takes one of --drivers, --driver NAME and --packages. For single \
+                        tests, use `cargo xtask exec -- cargo test ...`"
+                .into());
+        }
+    };
+    let (mut suite, started) = (Suite::default(), Instant::now());
+    for (index, (name, step)) in steps.iter().enumerate() {
+        let seconds = started.elapsed().as_secs();
+        say(format_args!("[{}/{}, {seconds} s] {name}", index + 1, steps.len()));
+        step(&mut suite).map_err(|error| format!("{name}: {error}"))?;
+    }
+    say(format_args!("everything passed in {} s", started.elapsed().as_secs()));
+    Ok(())
+}
+
+fn every_check() -> Vec<Step> {
+    let mut steps = vec![
+        step("format", format),
+        step("tools and drivers", |suite| suite.prepare(&STABLE_DRIVERS)),
+        step("clippy", |suite| process::run(suite.cargo("clippy").args(DENY_WARNINGS))),
+        step("the renderer without its default features", bare_renderer),
+        step("build", Suite::build),
+        step("committed SPIR-V", committed_shaders),
+        step("CPU tests", |suite| suite.cpu_tests()),
+        step("doctests", |suite| process::run(suite.cargo("test").arg("--doc"))),
+        step("rustdoc", rustdoc),
+        step("format and clippy of the benchmarks", benchmarks),
+    ];
+    steps.extend(gpu_tests(&STABLE_DRIVERS));
+    steps.push(step("a short soak", |suite| {
+        soak::on_every_pair(suite.binary(soak::BINARY)?, Some(12))
+    }));
+    steps
+}
+
+fn on_drivers(drivers: Vec<Driver>) -> Vec<Step> {
+    let tests = gpu_tests(&drivers);
+    let prepare = step("tools and drivers", move |suite| suite.prepare(&drivers));
+    [prepare, step("build", Suite::build)].into_iter().chain(tests).collect()
+}
+
+fn gpu_tests(drivers: &[Driver]) -> Vec<Step> {
+    let pair = |driver: Driver, backend: &'static str| {
+        step(format_args!("GPU tests on {driver}/{backend}"), move |suite| {
+            suite.gpu_tests(driver, backend)?.into_result()
+        })
+    };
+    drivers
+        .iter()
+        .flat_map(|&driver| driver.backends().iter().map(move |it| pair(driver, it)))
+        .collect()
+}
+
+const DENY_WARNINGS: [&str; 4] = ["--all-targets", "--", "-D", "warnings"];
+
+fn format(_: &mut Suite) -> Result {
+    process::run(cargo::command(&Environment::default(), "fmt").args(["--all", "--check"]))
+}
+
+fn bare_renderer(_: &mut Suite) -> Result {
+    let cargo = |subcommand| {
+        let mut command = cargo::command(&Environment::default(), subcommand);
+        command.args(["--package", "bindless-renderer", "--no-default-features"]);
+        command
+    };
+    process::run(cargo("clippy").args(DENY_WARNINGS))?;
+    // Without optimisation it takes seconds.
+    process::run(
+        cargo("build").args(["--config", "profile.dev.package.bindless-renderer.opt-level=0"]),
+    )
+}
+
+fn committed_shaders(suite: &mut Suite) -> Result {
+    let mut command = suite.environment.command(suite.binary(shaders::BINARY)?);
+    process::run(command.current_dir(cargo::workspace_root()).arg("--check"))
+}
+
+fn rustdoc(suite: &mut Suite) -> Result {
+    let mut flags = variable("RUSTDOCFLAGS").unwrap_or_default();
+    flags.push(" -D warnings");
+    process::run(suite.cargo("doc").arg("--no-deps").env("RUSTDOCFLAGS", flags))
+}
+
+/// In the release profile, which shares its build scripts and macros with `bench`.
+fn benchmarks(suite: &mut Suite) -> Result {
+    let cargo = |subcommand| bench::cargo_on_bench(&suite.environment, subcommand);
+    process::run(cargo("fmt").args(["--package", bench::PACKAGE, "--check"]))?;
+    process::run(cargo("clippy").arg("--release").args(DENY_WARNINGS))
+}
