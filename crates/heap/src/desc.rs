@@ -92,15 +92,17 @@ impl HeapDesc {
         self.enable(kind)
     }
 
-    /// Sets the room for tables on the buffer backend, in descriptors. Each bind with non-zero
-    /// dynamic offsets holds a copy of its table there until the frame completes.
+    /// Sets the room for tables on the buffer backend, in descriptors, however they are split into
+    /// tables. An inline block counts as one for each 16 bytes. Each bind with non-zero dynamic
+    /// offsets holds a copy of its table there until the frame completes.
     pub fn table_descriptors(mut self, descriptors: u32) -> Self {
         self.table_descriptors = Some(descriptors);
         self
     }
 
     /// Sets the room for [`Heap::constants`](crate::Heap::constants), which all frames in flight
-    /// share. The default is 1 MiB.
+    /// share. Each call takes a multiple of the device's buffer alignment, which is at most 256
+    /// bytes. The default is 1 MiB.
     pub fn constant_bytes(mut self, bytes: u32) -> Self {
         self.constant_bytes = bytes;
         self

@@ -10,6 +10,7 @@ use crate::slot::SlotType;
 
 /// The CPU's name for a slot. It goes stale when freed, and no later handle ever equals it.
 pub struct Handle<T> {
+    /// A shared sampler's also holds its [`Share`].
     pub(crate) generation: u64,
     pub(crate) index: u32,
     pub(crate) heap: NonZeroU32,
@@ -34,8 +35,40 @@ impl<T> Handle<T> {
         ShaderHandle::from_bits(shader_bits(self.index, self.generation))
     }
 
+    /// The generation as the slot's state has it.
+    #[inline]
+    pub(crate) fn slot_generation(self) -> u64 {
+        Share::split(self.generation).0
+    }
+
     fn key(&self) -> (u64, u32, NonZeroU32) {
-        (self.generation, self.index, self.heap)
+        (self.slot_generation(), self.index, self.heap)
+    }
+}
+
+/// Which call to [`Heap::sampler`](crate::Heap::sampler) a handle came from. Handles that differ
+/// only in this are equal, but each ends only its own hold on the sampler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Share(pub(crate) u32);
+
+impl Share {
+    /// No other generation reaches this bit.
+    const MARK: u64 = 1 << 63;
+    /// What is left below outlasts a thousand new samplers a second, in one slot, for thirty years.
+    const SHIFT: u32 = 40;
+    pub(crate) const LAST: Self = Self((1 << 23) - 1);
+
+    pub(crate) fn join(self, generation: u64) -> u64 {
+        Self::MARK | u64::from(self.0) << Self::SHIFT | generation
+    }
+
+    #[inline]
+    pub(crate) fn split(joined: u64) -> (u64, Option<Self>) {
+        if joined & Self::MARK == 0 {
+            return (joined, None);
+        }
+        let share = (joined >> Self::SHIFT) as u32 & Self::LAST.0;
+        (joined & ((1 << Self::SHIFT) - 1), Some(Self(share)))
     }
 }
 
@@ -167,7 +200,7 @@ value_traits!(Handle, ShaderHandle, HandleRange);
 impl<T: SlotType> fmt::Debug for Handle<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = crate::slot::type_name(T::KIND, T::VIEW);
-        write!(f, "{name}({}, generation {})", self.index, self.generation)
+        write!(f, "{name}({}, generation {})", self.index, self.slot_generation())
     }
 }
 

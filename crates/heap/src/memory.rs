@@ -63,7 +63,8 @@ pub(crate) fn allocate(
     Err(error)
 }
 
-/// A buffer that stays mapped while its [`Objects`] lives.
+/// A buffer that stays mapped while its [`Objects`] lives. Unless it is for
+/// [`MemoryUse::READ_BACK`] it may be write-combined video memory, and is never read.
 pub(crate) struct Mapped {
     pub(crate) buffer: vk::Buffer,
     pub(crate) usage: vk::BufferUsageFlags,
@@ -146,6 +147,17 @@ impl Mapped {
         unsafe {
             self.at(offset, bytes.len()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
         }
+    }
+
+    /// One plain store, which a shader sees whole or not at all. An atomic one may be a locked
+    /// exchange, which has to read this memory from across the bus.
+    ///
+    /// # Safety
+    /// `offset` suits `T`'s alignment, and no other thread is using these bytes.
+    #[inline]
+    pub(crate) unsafe fn store<T: Copy>(&self, offset: usize, value: T) {
+        // SAFETY: `at` checked the range, and the caller vouches for the rest.
+        unsafe { self.at(offset, size_of::<T>()).cast::<T>().write_volatile(value) }
     }
 
     pub(crate) fn zeroed(self) -> Self {

@@ -95,7 +95,7 @@ slot_types! {
         UniformBuffer = 0,
     }
     CombinedImage(CombinedRef) {
-        /// A [`Texture2D`] view with its sampler.
+        /// A [`Texture2D`] view with its sampler. One that converts from Y'CbCr needs a table.
         Combined2D = 0,
         /// A [`Texture2DArray`] view with its sampler.
         Combined2DArray = 1,

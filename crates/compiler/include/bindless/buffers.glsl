@@ -30,7 +30,7 @@
         if (BINDLESS_CHECK_LEVEL != 0u) { \
             if (!bindless_has_##Name(handle, index, at)) return bindless_zeros_##Name.first[0]; \
         } \
-        return bindless_buffer_##Name[bindless_varying(index)].items[index == 0u ? 0u : at]; \
+        return bindless_buffer_##Name[bindless_varying(index)].items[min(at, bindless_data.slots[index].x)]; \
     }
 
 // An array of T that the shader only reads: bindlessLoad and bindlessLength.

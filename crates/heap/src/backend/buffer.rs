@@ -7,22 +7,18 @@ use ash::vk::{self, Handle};
 
 use super::layout::SetBytes;
 use crate::device::Properties;
-use crate::error::Result;
+use crate::error::{Result, failed};
 use crate::kind::{DescriptorKind, PerKind};
 use crate::memory::{Mapped, MemoryUse, buffer_address};
 use crate::objects::Objects;
-use crate::plan::ArrayLayout;
+use crate::plan::{ArrayLayout, MAX_DESCRIPTOR_BYTES};
 use crate::resource::{Describe, Descriptor};
-
-/// The specification allows 256 bytes for a descriptor, so twice that for a split pair.
-const MAX_DESCRIPTOR_BYTES: usize = 512;
 
 pub(crate) struct DescriptorBuffer {
     pub(crate) extension: ash::ext::descriptor_buffer::Device,
     acceleration: ash::khr::acceleration_structure::Device,
     pub(crate) mapped: Mapped,
     pub(crate) bytes: SetBytes,
-    pub(crate) alignment: u64,
     /// Encoded once, by view type, so that scrubbing a slot is a copy.
     placeholders: PerKind<Vec<Vec<u8>>>,
 }
@@ -49,7 +45,6 @@ impl DescriptorBuffer {
             acceleration: ash::khr::acceleration_structure::Device::new(instance, &objects.device),
             mapped: Mapped::new(objects, what, size, usage, MemoryUse::DESCRIPTORS, alignment)?,
             bytes: *bytes,
-            alignment,
             placeholders: PerKind::default(),
         })
     }
@@ -145,6 +140,39 @@ impl DescriptorBuffer {
         // SAFETY: the caller vouches for the descriptor, and `bytes` is long enough.
         unsafe { self.encode(objects, array, descriptor, bytes.as_mut_ptr()) };
         take(bytes)
+    }
+
+    /// The size of a combined descriptor with this immutable sampler. Vulkan cannot be asked about a
+    /// sampler, but a layout grows by that size with each copy of it.
+    ///
+    /// # Safety
+    /// The sampler is alive.
+    pub(crate) unsafe fn combined_size(
+        &self,
+        objects: &Objects,
+        sampler: vk::Sampler,
+    ) -> Result<usize> {
+        // Enough that no padding shows in the quotient.
+        const STEP: usize = 256;
+        let (device, ty) = (&objects.device, vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
+        let layout_size = |samplers: &[vk::Sampler]| -> Result<usize> {
+            let binding = vk::DescriptorSetLayoutBinding::default().descriptor_type(ty);
+            let bindings =
+                [binding.stage_flags(vk::ShaderStageFlags::COMPUTE).immutable_samplers(samplers)];
+            let flags = vk::DescriptorSetLayoutCreateFlags::DESCRIPTOR_BUFFER_EXT;
+            let info =
+                vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&bindings);
+            // SAFETY: the caller vouches for the sampler, and every device takes a set this small.
+            unsafe {
+                let layout = device.create_descriptor_set_layout(&info, None);
+                let layout = layout.map_err(failed("vkCreateDescriptorSetLayout"))?;
+                let size = self.extension.get_descriptor_set_layout_size(layout);
+                device.destroy_descriptor_set_layout(layout, None);
+                Ok(size as usize)
+            }
+        };
+        let growth = layout_size(&[sampler; STEP + 1])?.saturating_sub(layout_size(&[sampler])?);
+        Ok(((growth + STEP / 2) / STEP).max(self.bytes.sizes.of(ty)))
     }
 
     /// Writes one element of a set that starts at `base`, without flushing.

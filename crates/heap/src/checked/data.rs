@@ -1,6 +1,6 @@
 //! The buffer at binding 7. Its layout is `BindlessHeapData` in `bindless/check.glsl`.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{Ordering, fence};
 
 use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stage};
 
@@ -79,17 +79,16 @@ impl HeapData {
 
     #[inline]
     fn store(&self, slot: u32, state: u64) {
-        let slot = slot as usize;
-        // SAFETY: `at` checks the range, mappings are 64-byte aligned, and the CPU only touches
-        // these bytes atomically.
-        let cell = unsafe { AtomicU64::from_ptr(self.mapped.at(SLOTS + 8 * slot, 8).cast()) };
-        cell.store(state, Ordering::Release);
+        // SAFETY: mappings are 64-byte aligned, and only a slot's one owner stores its state.
+        unsafe { self.mapped.store(SLOTS + 8 * slot as usize, state) };
     }
 
+    /// Calls must not overlap.
     pub(super) fn set_oldest_frame(&self, frame: u64) {
-        // SAFETY: as in `store`.
-        let cell = unsafe { AtomicU32::from_ptr(self.mapped.at(OLDEST_FRAME, 4).cast()) };
-        cell.store(shader_frame(frame), Ordering::SeqCst);
+        // SAFETY: the word is aligned, and frames complete under a lock.
+        unsafe { self.mapped.store(OLDEST_FRAME, shader_frame(frame)) };
+        // Write-combined stores keep no order of their own, and the slots change next.
+        fence(Ordering::SeqCst);
     }
 
     /// # Safety

@@ -93,7 +93,8 @@ impl Checker {
         // SAFETY: `at` checked the range, it is aligned, and the CPU only touches it atomically.
         let words: &[AtomicU32] = unsafe { crate::raw_slice(start.cast(), FAULT_BANK_WORDS) };
         let (records, _) = words.as_chunks::<{ FAULT_WORDS as usize }>();
-        if records[0][0].swap(0, Ordering::Relaxed) != 0 {
+        if records[0][0].load(Ordering::Relaxed) != 0 {
+            records[0][0].store(0, Ordering::Relaxed);
             log::error!("frame {frame} had more faults than the {FAULT_RECORDS} it has room for");
         }
         // A shader writes the reason last.

@@ -52,7 +52,7 @@ use vk::{
     PhysicalDevicePortabilitySubsetFeaturesKHR as Portability,
     PhysicalDeviceRayTracingPipelineFeaturesKHR as Rays,
     PhysicalDeviceRobustness2FeaturesEXT as Robustness, PhysicalDeviceVulkan12Features as V12,
-    PhysicalDeviceVulkan13Features as V13,
+    PhysicalDeviceVulkan13Features as V13, PhysicalDeviceVulkanMemoryModelFeatures as Model,
 };
 
 features! {
@@ -104,6 +104,9 @@ features! {
         V12.descriptor_binding_uniform_buffer_update_after_bind,
         Indexing.descriptor_binding_uniform_buffer_update_after_bind;
     DeviceAddress "bufferDeviceAddress", V12.buffer_device_address, Address.buffer_device_address;
+    MemoryModel "vulkanMemoryModel", V12.vulkan_memory_model, Model.vulkan_memory_model;
+    DeviceScope "vulkanMemoryModelDeviceScope",
+        V12.vulkan_memory_model_device_scope, Model.vulkan_memory_model_device_scope;
     InlineUniformBlock "inlineUniformBlock" [ext::inline_uniform_block::NAME],
         V13.inline_uniform_block, Inline.inline_uniform_block;
 

@@ -146,7 +146,7 @@ fn wanted(
     engine: Features,
 ) -> Result<(Backend, Features)> {
     let enabled = properties.supported.without(Feature::FragmentMask).with(engine.iter());
-    let device = Device { properties, enabled, robust: engine.has(Feature::RobustBufferAccess) };
+    let device = Device::new(properties, enabled, engine);
     let mut choice = plan::choose(device, desc)?;
     // Some of what a driver does worse starts when the feature is enabled, used or not.
     if plan::objection_to_buffers(properties).is_some() {

@@ -86,9 +86,14 @@ impl Heap {
         let objects =
             unsafe { Objects::new(instance, physical, device, &properties, enabled.debug_utils) };
         let features = enabled.features_at(properties.api_version);
-        let robust = features.has(Feature::RobustBufferAccess);
+        if features.has(Feature::MemoryModel) && !features.has(Feature::DeviceScope) {
+            log::warn!(
+                "the device has vulkanMemoryModel without vulkanMemoryModelDeviceScope, which the \
+                 atomics in bindless.glsl need. Enable it, as DeviceNeeds::merge does"
+            );
+        }
         let stages = shader_stages(features);
-        let planned = plan::Device { properties: &properties, enabled: features, robust };
+        let planned = plan::Device::new(&properties, features, features);
         // SAFETY: the caller vouches for `enabled`.
         let layout = unsafe { choose_layout(instance, &objects, planned, desc, stages) }?;
         let pipeline_layout = create_pipeline_layout(&objects, stages, &[layout.raw])?;

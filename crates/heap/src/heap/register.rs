@@ -204,7 +204,8 @@ impl Heap {
     /// Ends a handle's life. Work of the current frame may still use it; when that frame has
     /// completed, the slot gets a placeholder and can be reused.
     ///
-    /// A shared sampler lives until it has been freed once for each time that it was asked for.
+    /// A shared sampler lives until the handle from each call that asked for it has been freed.
+    /// Freeing one of those again, while others are held, only logs a warning.
     #[inline]
     pub fn free<T: SlotType>(&self, handle: Handle<T>) -> Result<()> {
         self.check_own(handle.heap, "handle")?;
@@ -223,7 +224,7 @@ impl Heap {
     /// Succeeds if the handle is live, and otherwise says why it is not.
     pub fn check<T: SlotType>(&self, handle: Handle<T>) -> Result<()> {
         self.check_own(handle.heap, "handle")?;
-        let live = self.arrays[T::KIND].slots.check(handle.index, handle.generation);
+        let live = self.arrays[T::KIND].slots.check(handle.index, handle.slot_generation());
         live.map_err(|why| not_live(why, T::KIND, handle.index))
     }
 
@@ -232,7 +233,8 @@ impl Heap {
         self.check_own(handle.heap, "handle")?;
         // Held across the marking, so that a racing `free` finds the label that it was told of.
         let mut labels = self.labels.lock();
-        let marked = self.arrays[T::KIND].slots.mark_labelled(handle.index, handle.generation);
+        let marked =
+            self.arrays[T::KIND].slots.mark_labelled(handle.index, handle.slot_generation());
         marked.map_err(|why| not_live(why, T::KIND, handle.index))?;
         labels.insert((T::KIND, handle.index), label.into());
         Ok(())

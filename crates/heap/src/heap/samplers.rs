@@ -1,12 +1,14 @@
 //! Samplers that the heap creates. Devices allow as few as 1024, so equal ones are shared.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use ash::vk;
 
 use super::Heap;
 use crate::device::Feature;
 use crate::error::{Error, Result, failed};
+use crate::handle::Share;
 use crate::slot::{Sampler, ShadowSampler, SlotType};
 use crate::{DescriptorKind, Handle, SamplerDesc};
 
@@ -16,7 +18,44 @@ struct Shared {
     key: Key,
     raw: vk::Sampler,
     generation: u64,
-    users: u64,
+    holders: Holders,
+}
+
+/// The shares that were handed out and not freed. An engine may ask in every frame and never free,
+/// so they are kept as sorted runs.
+#[derive(Default)]
+struct Holders {
+    runs: Vec<Range<u32>>,
+    next: u32,
+}
+
+impl Holders {
+    fn add(&mut self) -> Share {
+        let share = self.next.min(Share::LAST.0);
+        self.next = share + 1;
+        match self.runs.last_mut() {
+            Some(run) if run.end >= share => run.end = self.next,
+            _ => self.runs.push(share..self.next),
+        }
+        Share(share)
+    }
+
+    /// Returns whether it was held. The last share stands for all later ones too, and so stays.
+    fn remove(&mut self, Share(share): Share) -> bool {
+        let at = self.runs.partition_point(|run| run.end <= share);
+        let Some(run) = self.runs.get(at).filter(|run| run.contains(&share)) else { return false };
+        if share != Share::LAST.0 {
+            let rest = [run.start..share, share + 1..run.end];
+            self.runs.splice(at..=at, rest.into_iter().filter(|run| !run.is_empty()));
+        }
+        true
+    }
+}
+
+impl Shared {
+    fn hold<T>(&mut self, heap: &Heap, index: u32) -> Handle<T> {
+        Handle::new(heap.id, index, self.holders.add().join(self.generation))
+    }
 }
 
 #[derive(Default)]
@@ -70,8 +109,7 @@ impl Heap {
         if let Some(&index) = cache.by_key.get(&key)
             && let Some(shared) = cache.shared.get_mut(&index)
         {
-            shared.users += 1;
-            return Ok(Handle::new(self.id, index, shared.generation));
+            return Ok(shared.hold(self, index));
         }
 
         let anisotropy = self.features.has(Feature::Anisotropy);
@@ -83,24 +121,35 @@ impl Heap {
             let raw = device.create_sampler(&info, None).map_err(failed("vkCreateSampler"))?;
             let handle =
                 self.register::<T>(raw).inspect_err(|_| device.destroy_sampler(raw, None))?;
-            let shared = Shared { key, raw, generation: handle.generation, users: 1 };
-            cache.shared.insert(handle.index, shared);
-            cache.by_key.insert(key, handle.index);
+            let Handle { index, generation, .. } = handle;
+            let mut shared = Shared { key, raw, generation, holders: Holders::default() };
+            let handle = shared.hold(self, index);
+            cache.shared.insert(index, shared);
+            cache.by_key.insert(key, index);
             Ok(handle)
         }
     }
 
     pub(super) fn release_sampler(&self, index: u32, generation: u64) -> Result<()> {
-        let cache = &mut *self.samplers.lock();
-        if let Some(shared) = cache.shared.get_mut(&index)
+        let (generation, share) = Share::split(generation);
+        let mut cache = self.samplers.lock();
+        if let (Some(shared), Some(share)) = (cache.shared.get_mut(&index), share)
             && shared.generation == generation
-            && shared.users > 0
+            && !shared.holders.runs.is_empty()
         {
-            shared.users -= 1;
-            if shared.users > 0 {
+            if !shared.holders.remove(share) {
+                drop(cache);
+                // No error, since a program may free one of its equal handles in place of another.
+                log::warn!(
+                    "a handle of sampler {index} was freed twice. Others hold it, so it stays"
+                );
                 return Ok(());
             }
-            cache.by_key.remove(&shared.key);
+            if !shared.holders.runs.is_empty() {
+                return Ok(());
+            }
+            let key = shared.key;
+            cache.by_key.remove(&key);
         }
         self.release(DescriptorKind::Sampler, index, generation)
     }
@@ -117,5 +166,25 @@ impl Heap {
     pub(super) fn destroy_samplers(&mut self) {
         let all: Vec<u32> = self.samplers.get_mut().shared.keys().copied().collect();
         self.reclaim_samplers(&all);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn asking_for_ever_takes_no_memory_and_never_repeats_a_share_that_can_be_freed() {
+        let mut holders = Holders::default();
+        let kept = holders.add();
+        for _ in 0..1000 {
+            let share = holders.add();
+            assert!(holders.remove(share) && !holders.remove(share));
+        }
+        holders.next = Share::LAST.0 - 1;
+        let late = [(); 4].map(|()| holders.add());
+        assert_eq!((&late[1..], holders.runs.len()), (&[Share::LAST; 3][..], 2));
+        assert!(late.into_iter().chain([kept]).all(|share| holders.remove(share)));
+        assert_eq!((holders.runs.len(), holders.runs[0].start), (1, Share::LAST.0));
     }
 }

@@ -9,6 +9,10 @@ use crate::Refusal;
 type BufferProperties = vk::PhysicalDeviceDescriptorBufferPropertiesEXT<'static>;
 
 const DEFAULT_TABLE_DESCRIPTORS: u32 = 32_768;
+/// The most descriptors that one combined image sampler takes: three planes, and alpha.
+pub(crate) const MAX_PLANES: u32 = 4;
+/// The specification allows 256 bytes for each of those.
+pub(crate) const MAX_DESCRIPTOR_BYTES: usize = 256 * MAX_PLANES as usize;
 
 /// Descriptor sizes on one device.
 #[derive(Clone, Copy)]
@@ -44,12 +48,17 @@ impl Sizes {
         }
     }
 
-    /// Room for this many table descriptors of the widest common type.
+    /// What a table's size is rounded up to. Drivers may read descriptors as whole vectors, whatever
+    /// alignment they ask for.
+    pub(crate) fn table_alignment(&self) -> u64 {
+        self.device.descriptor_buffer_offset_alignment.max(16)
+    }
+
+    /// Room for this many table descriptors of any type, even if each is a table by itself.
     pub(super) fn table_bytes(&self, descriptors: u32) -> u64 {
-        let widest = [Type::COMBINED_IMAGE_SAMPLER, Type::STORAGE_IMAGE, Type::STORAGE_BUFFER];
-        let widest = widest.map(|ty| self.of(ty) as u64).into_iter().fold(1, u64::max);
-        let alignment = self.device.descriptor_buffer_offset_alignment.max(1);
-        (u64::from(descriptors) * widest).next_multiple_of(alignment)
+        let core = (0..=Type::INPUT_ATTACHMENT.as_raw()).map(Type::from_raw);
+        let sizes = core.chain([Type::ACCELERATION_STRUCTURE_KHR]).map(|ty| self.of(ty) as u64);
+        u64::from(descriptors) * sizes.fold(1, u64::max).next_multiple_of(self.table_alignment())
     }
 
     /// The layout of `count` descriptors at the offset that the driver chose.
@@ -79,6 +88,16 @@ pub(crate) struct ArrayLayout {
 }
 
 impl ArrayLayout {
+    /// With room for `size` bytes in each element. The specification does not say how those are
+    /// split where samplers lie apart.
+    pub(crate) fn widened(self, size: usize) -> Option<Self> {
+        if size <= self.size.max(self.stride + self.sampler_stride) {
+            return Some(self);
+        }
+        let fits = self.sampler_stride == 0 && size <= MAX_DESCRIPTOR_BYTES;
+        fits.then_some(Self { stride: size, ..self })
+    }
+
     #[inline]
     pub(crate) fn element(&self, index: u32) -> usize {
         self.offset + index as usize * self.stride

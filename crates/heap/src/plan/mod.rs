@@ -8,7 +8,7 @@ mod requirements;
 
 use ash::vk;
 
-pub(crate) use bytes::{ArrayLayout, BufferLayout, Sizes};
+pub(crate) use bytes::{ArrayLayout, BufferLayout, MAX_DESCRIPTOR_BYTES, MAX_PLANES, Sizes};
 pub(crate) use drivers::objection_to_buffers;
 pub(crate) use limits::{classes_of, limits_for};
 pub(crate) use requirements::to_enable;
@@ -23,6 +23,16 @@ pub(crate) struct Device<'a> {
     /// What may be used: everything supported, until the device exists.
     pub(crate) enabled: Features,
     pub(crate) robust: bool,
+    pub(crate) memory_model: bool,
+}
+
+impl<'a> Device<'a> {
+    /// `chosen` is what the engine has turned on of its own accord.
+    pub(crate) fn new(properties: &'a Properties, enabled: Features, chosen: Features) -> Self {
+        let [robust, memory_model] =
+            [Feature::RobustBufferAccess, Feature::MemoryModel].map(|it| chosen.has(it));
+        Self { properties, enabled, robust, memory_model }
+    }
 }
 
 /// One array: placeholders, then registered slots, then the transient ring.
@@ -118,7 +128,7 @@ fn plan(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Result<Plan, R
         return Err(Refusal::OldVulkan { major, minor });
     }
     let absent_from = |features: Features| -> Vec<_> {
-        let required = requirements::required(desc, backend);
+        let required = requirements::required(device, desc, backend);
         required.iter().filter(|it| !features.has(*it)).map(Feature::name).collect()
     };
     let names = absent_from(device.properties.supported);

@@ -27,10 +27,12 @@ const FOR_SETS: [Feature; 5] = [
     StorageBufferAfterBind,
 ];
 
-pub(super) fn required(desc: &HeapDesc, backend: Backend) -> Features {
+pub(super) fn required(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Features {
     let is_set = backend == Backend::Set;
     let mut features =
         Features::from_iter(FOR_SHADERS).with(desc.checked.then_some(FragmentStores));
+    // Beside that model, GLSL's atomics need this, and so do those that record a fault.
+    features = features.with((desc.checked && device.memory_model).then_some(DeviceScope));
     features = match backend {
         Backend::Buffer => features.with([DescriptorBuffer, Synchronization2]),
         Backend::Set => features.with(FOR_SETS),
@@ -56,6 +58,11 @@ pub(crate) fn to_enable(device: Device<'_>, desc: &HeapDesc, backend: Backend) -
     let optional = Features::from_iter([Anisotropy, InlineUniformBlock, PushDescriptor])
         .with([PortabilitySubset, ComparisonSamplers, LodBias])
         .with(pushes_to_buffer.then_some(DescriptorBufferPush))
-        .with(desc.checked.then_some(VertexStores));
-    required(desc, backend).with(optional.iter().filter(|it| supported.has(*it))).iter().collect()
+        // Whether or not it is checked, so that a shader that is valid in one build is in the other.
+        .with([FragmentStores, VertexStores])
+        .with(device.memory_model.then_some(DeviceScope));
+    required(device, desc, backend)
+        .with(optional.iter().filter(|it| supported.has(*it)))
+        .iter()
+        .collect()
 }

@@ -38,7 +38,8 @@ impl TableBinding {
         Self { stages, ..self }
     }
 
-    /// Fixes the samplers of a sampler or combined binding, and makes its count their number.
+    /// Fixes the samplers of a sampler or combined binding, and makes its count their number. A
+    /// combined binding's may have a Y'CbCr conversion.
     pub fn immutable_samplers(self, samplers: &[vk::Sampler]) -> Self {
         let count = u32::try_from(samplers.len()).unwrap_or(u32::MAX);
         Self { count, samplers: samplers.to_vec(), ..self }
@@ -54,6 +55,11 @@ impl TableBinding {
 
     pub(super) fn is_fixed_sampler(&self) -> bool {
         self.ty == Type::SAMPLER && !self.samplers.is_empty()
+    }
+
+    /// An immutable sampler may convert from Y'CbCr, which takes up to one descriptor for each plane.
+    pub(super) fn may_take_several(&self) -> bool {
+        self.ty == Type::COMBINED_IMAGE_SAMPLER && !self.samplers.is_empty()
     }
 
     /// Descriptors that must be written before use. An inline block starts as zeros.
@@ -110,6 +116,15 @@ pub(super) struct Binding {
     pub(super) first_dynamic: usize,
     /// On the buffer backend.
     pub(super) bytes: ArrayLayout,
+    /// Each element's size there, where immutable samplers decide it.
+    sizes: Vec<usize>,
+}
+
+impl Binding {
+    pub(super) fn bytes_of(&self, element: u32) -> ArrayLayout {
+        let size = self.sizes.get(element as usize).copied().unwrap_or(self.bytes.size);
+        ArrayLayout { size, ..self.bytes }
+    }
 }
 
 pub(super) struct Layout {
@@ -258,24 +273,36 @@ impl Heap {
         let buffer = buffer.filter(|_| !push);
         let mut layout = Layout { raw, push, bindings: Vec::new(), flags: 0, dynamics: 0, size: 0 };
         for desc in descs {
-            let bytes = buffer.map_or_else(ArrayLayout::default, |buffer| {
+            let mut bytes = buffer.map_or_else(ArrayLayout::default, |buffer| {
                 let extension = &buffer.extension;
                 // SAFETY: the layout is for descriptor buffers, and has this binding.
                 let at =
                     unsafe { extension.get_descriptor_set_layout_binding_offset(raw, desc.number) };
                 buffer.bytes.sizes.array(desc.stored_type(true), at, desc.count)
             });
+            let mut sizes = Vec::new();
+            if let Some(buffer) = buffer.filter(|_| desc.may_take_several()) {
+                // SAFETY: the caller vouches for the samplers.
+                let size = |it: &_| unsafe { buffer.combined_size(&self.objects, *it) };
+                sizes = desc.samplers.iter().map(size).collect::<Result<_>>()?;
+                bytes =
+                    bytes.widened(sizes.iter().copied().max().unwrap_or(0)).ok_or_else(|| {
+                        let rule = "this device's descriptor buffers have no defined place for a \
+                                sampler that takes several descriptors; use Backend::Set";
+                        TableError::BadBinding { binding: desc.number, rule }
+                    })?;
+                sizes.retain(|_| bytes.sampler_stride == 0);
+            }
             let (first_flag, first_dynamic) = (layout.flags, layout.dynamics);
             layout.flags += desc.to_write() as usize;
             layout.dynamics += if desc.is_dynamic() { desc.count as usize } else { 0 };
             layout.size = layout.size.max(bytes.end() as u64);
-            layout.bindings.push(Binding { desc, first_flag, first_dynamic, bytes });
+            layout.bindings.push(Binding { desc, first_flag, first_dynamic, bytes, sizes });
         }
         if let Some(buffer) = buffer {
             // SAFETY: the layout is for descriptor buffers.
             let size = unsafe { buffer.extension.get_descriptor_set_layout_size(raw) };
-            // Drivers may read descriptors as whole vectors, whatever alignment they ask for.
-            let alignment = buffer.alignment.max(16);
+            let alignment = buffer.bytes.sizes.table_alignment();
             layout.size = layout.size.max(size).max(1).next_multiple_of(alignment);
         }
         Ok(layout)

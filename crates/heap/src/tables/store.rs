@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ash::vk::{self, Handle};
 
 use super::layout::Layout;
-use super::{Table, TableLayout};
+use super::{Table, TableBinding, TableLayout};
 use crate::alloc::Space;
 use crate::backend::create_pool;
 use crate::error::{Error, Result, TableError};
 use crate::objects::Objects;
+use crate::plan::MAX_PLANES;
 use crate::{BufferRange, Heap};
 
 const FIRST_POOL_SETS: u32 = 8;
@@ -80,7 +81,9 @@ impl Store {
         loop {
             let fresh = self.pool_room == 0;
             if fresh {
-                let bindings = layout.descs().map(|it| (it.ty, it.count));
+                let planes = |it: &TableBinding| if it.may_take_several() { MAX_PLANES } else { 1 };
+                let bindings =
+                    layout.descs().map(|it| (it.ty, it.count.saturating_mul(planes(it))));
                 let each = bindings.clone().map(|it| u64::from(it.1)).sum::<u64>().max(1);
                 let most = (MAX_POOL_DESCRIPTORS / each).clamp(1, MAX_POOL_SETS.into()) as u32;
                 let sets = (self.pool_sets * 2).max(FIRST_POOL_SETS).min(most);

@@ -238,7 +238,7 @@ impl Heap {
                 // SAFETY: the line above proved that the bytes are within the table, which is ours.
                 unsafe { buffer.mapped.write(entry.offset as usize + at, part) };
             };
-            let array = &binding.bytes;
+            let array = &binding.bytes_of(element);
             return match checked {
                 Checked::Inline(bytes) => write(array.element(element), bytes),
                 // SAFETY: passed on to the caller.

@@ -143,7 +143,7 @@ fn assert_nothing_is_lost(gpu: &Gpu, heap: &Heap) {
     if heap.backend() == Backend::Buffer {
         let (layout, _) = layouts(heap, &[TableBinding::new(0, Type::SAMPLER)]).unwrap();
         let tables = std::iter::from_fn(|| heap.allocate_frame_table(layout).ok());
-        assert_eq!(tables.count(), 14);
+        assert_eq!(tables.count(), 64);
     }
     finish_frame(heap);
 }

@@ -98,7 +98,6 @@ fn needs_are_listed_and_follow_the_description() {
     let sets = HeapDesc::default().backend(Backend::Set);
     let needs = gpu.needs(vk::API_VERSION_1_3, &sets).unwrap();
     assert_eq!(needs.extensions(), [khr::push_descriptor::NAME]);
-    assert!(!needs.features().contains(&"fragmentStoresAndAtomics"));
     assert!(needs.features().iter().all(|name| !name.starts_with("VK_")));
 
     // The instance's version caps the device's.
@@ -157,4 +156,42 @@ fn pipelines_get_the_backends_flag_and_the_enabled_stages() {
         assert_eq!(wide_flags == vk::PipelineCreateFlags2KHR::DESCRIPTOR_BUFFER_EXT, is_buffer);
         assert_eq!(gpu.state().commands.push_constants, [7, 0, 0, 9]);
     }
+}
+
+#[test]
+fn checked_mode_changes_no_feature_that_a_shader_could_come_to_rely_on() {
+    for profile in profiles::all() {
+        let gpu = Gpu::new(profile);
+        let features = |checked| {
+            gpu.needs(vk::API_VERSION_1_3, &HeapDesc::default().checked(checked))
+                .unwrap()
+                .features()
+        };
+        assert_eq!(features(false), features(true));
+        for stores in ["fragmentStoresAndAtomics", "vertexPipelineStoresAndAtomics"] {
+            assert!(features(false).contains(&stores));
+        }
+    }
+    let stores = ["fragment_stores_and_atomics", "vertex_pipeline_stores_and_atomics"];
+    Gpu::new(profiles::invented().lacking(&stores)).heap(&HeapDesc::default()).unwrap();
+}
+
+#[test]
+fn the_vulkan_memory_model_gets_its_device_scope() {
+    let scope = "vulkan_memory_model_device_scope";
+    let open = |gpu: &Gpu, checked| {
+        let mut own =
+            vk::PhysicalDeviceVulkanMemoryModelFeatures::default().vulkan_memory_model(true);
+        let info = vk::DeviceCreateInfo::default().push_next(&mut own);
+        gpu.open(&HeapDesc::default().checked(checked), info).map(|_| gpu.state().on(scope))
+    };
+    let gpu = Gpu::new(profiles::invented());
+    assert_eq!([false, true].map(|checked| open(&gpu, checked)), [Ok(true), Ok(true)]);
+    drop(gpu.heap(&HeapDesc::default().checked(true)).unwrap());
+    assert!(!gpu.state().on(scope), "an engine without the model needs neither");
+
+    let gpu = Gpu::new(profiles::invented().lacking(&[scope]));
+    assert_eq!(open(&gpu, false), Ok(false));
+    let refusal = open(&gpu, true).unwrap_err().to_string();
+    assert!(refusal.contains("lacks vulkanMemoryModelDeviceScope"), "{refusal}");
 }

@@ -6,6 +6,8 @@ mod failures;
 mod feature_chains;
 mod frames;
 mod inspection;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod mapped_memory;
 mod mock;
 mod planning;
 mod slots;

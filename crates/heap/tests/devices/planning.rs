@@ -33,7 +33,12 @@ fn each_device_gets_its_backend_with_a_reason() {
     let expected = [
         ("NVIDIA Pascal", Set, "slow on NVIDIA Pascal"),
         ("NVIDIA Turing and later", Buffer, fits),
-        ("NVK", Buffer, fits),
+        ("NVK 25.0", Buffer, fits),
+        ("NVK Pascal", Buffer, fits),
+        ("NVK Turing and later", Buffer, fits),
+        ("Asahi", Set, absent),
+        ("turnip", Set, unproven),
+        ("RADV Polaris", Buffer, fits),
         ("RADV to RDNA3", Buffer, fits),
         ("RADV RDNA4", Buffer, fits),
         ("AMD Windows to RDNA2", Set, "FMASK"),
@@ -47,7 +52,7 @@ fn each_device_gets_its_backend_with_a_reason() {
         ("Adreno 730", Set, unproven),
         ("Adreno, older drivers", Set, absent),
         ("Adreno 830", Set, unproven),
-        ("turnip", Set, unproven),
+        ("turnip 25.0", Set, unproven),
         ("Mali r32 to r44", Set, absent),
         ("Mali r53", Set, unproven),
         ("MoltenVK M1, 2026", Set, absent),
@@ -63,7 +68,7 @@ fn each_device_gets_its_backend_with_a_reason() {
         assert!(info.reason.contains(reason), "{info}");
         // On AMD, enabling the feature is enough to lose FMASK.
         assert_eq!(gpu.state().on("descriptor_buffer"), backend == Buffer, "{name}");
-        assert_eq!(info.push_descriptors, name != "NVK");
+        assert_eq!(info.push_descriptors, name != "NVK 25.0");
         let mut wanted = DEFAULTS;
         if name.starts_with("MoltenVK") {
             wanted[0].0 = 766;
@@ -211,7 +216,7 @@ fn optional_arrays_fit_small_limits_or_name_what_is_missing() {
     let names = missing(named("MoltenVK M1, 2026"), &rays);
     assert!(names.contains(&"accelerationStructure") && names.contains(&"nullDescriptor"));
 
-    let gpu = Gpu::new(named("NVK"));
+    let gpu = Gpu::new(named("NVK 25.0"));
     let heap = gpu.heap(&HeapDesc::default()).unwrap();
     let disabled = Error::KindDisabled { kind: Kind::UniformBuffer };
     assert_eq!(register::<slot::UniformBuffer>(&heap, buffer(1)), Err(disabled.clone()));
@@ -236,7 +241,7 @@ fn samplers_stop_short_of_the_devices_count_even_while_freed_ones_wait() {
 
 #[test]
 fn a_portable_device_without_lod_bias_refuses_one() {
-    for (name, allowed) in [("MoltenVK M1, 2026", false), ("NVK", true)] {
+    for (name, allowed) in [("MoltenVK M1, 2026", false), ("NVK 25.0", true)] {
         let gpu = Gpu::new(named(name));
         let heap = gpu.heap(&small(&named(name), Backend::Set)).unwrap();
         assert_eq!(heap.sampler(&SamplerDesc::linear().lod_bias(1.0)).is_ok(), allowed);
@@ -246,7 +251,7 @@ fn a_portable_device_without_lod_bias_refuses_one() {
 #[test]
 fn unsupported_devices_are_told_why() {
     let indexing = ["runtime_descriptor_array", "descriptor_binding_partially_bound"];
-    let old = named("NVK").without(ext::descriptor_buffer::NAME).lacking(&indexing);
+    let old = named("NVK 25.0").without(ext::descriptor_buffer::NAME).lacking(&indexing);
     let gpu = Gpu::new(Profile { name: "llvmpipe", ..old });
     let error = gpu.needs(vk::API_VERSION_1_3, &HeapDesc::default()).unwrap_err().to_string();
     for part in [
@@ -259,9 +264,9 @@ fn unsupported_devices_are_told_why() {
     }
 
     let too_old = Refusal::OldVulkan { major: 1, minor: 1 };
-    let device = Profile { api: vk::API_VERSION_1_1, ..named("NVK") };
+    let device = Profile { api: vk::API_VERSION_1_1, ..named("NVK 25.0") };
     assert_eq!(refusals(device, &HeapDesc::default())[0].1, too_old);
-    let instance = Gpu::new(named("NVK")).needs(vk::API_VERSION_1_1, &HeapDesc::default());
+    let instance = Gpu::new(named("NVK 25.0")).needs(vk::API_VERSION_1_1, &HeapDesc::default());
     assert!(instance.unwrap_err().to_string().contains("Vulkan 1.1 is too old"));
 
     let limits = [16, 128, 8, 31, 31, 159];
@@ -282,7 +287,7 @@ fn absurd_sizes_are_errors() {
     }
     let desc = HeapDesc::default().backend(Backend::Buffer);
     for desc in [desc.clone().table_descriptors(u32::MAX), desc.constant_bytes(u32::MAX)] {
-        let error = Gpu::new(named("turnip")).heap(&desc).unwrap_err();
+        let error = Gpu::new(named("turnip 25.0")).heap(&desc).unwrap_err();
         assert!(matches!(error, Error::AllocationTooLarge { max_size: GIB, .. }), "{error}");
     }
 }
@@ -301,7 +306,7 @@ fn buffers_larger_than_visible_video_memory_go_to_host_memory() {
 #[test]
 fn the_engines_own_choices_can_rule_a_backend_out() {
     let desc = HeapDesc::default();
-    let gpu = Gpu::new(named("turnip"));
+    let gpu = Gpu::new(named("turnip 25.0"));
     let info = gpu.robust_heap(&desc).unwrap().info();
     assert_eq!(info.backend, Backend::Buffer);
     assert!(info.reason.contains("robustBufferAccessUpdateAfterBind"), "{info}");

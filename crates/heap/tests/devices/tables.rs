@@ -6,7 +6,7 @@ use bindless_heap::{
 };
 
 use crate::engine::*;
-use crate::mock::{Content, ENGINE};
+use crate::mock::{Content, ENGINE, YCBCR};
 
 #[test]
 fn a_table_of_every_type_holds_exactly_what_was_written() {
@@ -140,9 +140,9 @@ fn copies_fill_the_table_region_and_return_with_their_frame() {
         write(heap, table, &[Write::buffer(0, buffer(1).slice(0, 16))]).unwrap();
         let heap_set = gpu.state().snapshot(0);
         for _ in 0..3 {
-            // 64 descriptors of 56 bytes are 14 regions of 256, and the table has one.
-            (0..13).for_each(|_| bind(gpu, heap, pipeline, table, &[128]).unwrap());
-            let full = TableError::Full { requested: 256, used: 3584, capacity: 3584 };
+            // There is room for 64, and the table is one.
+            (0..63).for_each(|_| bind(gpu, heap, pipeline, table, &[128]).unwrap());
+            let full = TableError::Full { requested: 256, used: 64 * 256, capacity: 64 * 256 };
             let frame = heap.end_frame();
             assert_eq!(bind(gpu, heap, pipeline, table, &[128]), Err(full.into()));
             complete(heap, frame).unwrap();
@@ -160,7 +160,7 @@ fn pushed_tables_get_a_push_buffer_only_where_the_device_demands_one() {
         let bindings = [Binding::new(0, Type::SAMPLED_IMAGE).count(2)];
         // SAFETY: there are no immutable samplers.
         let layout = unsafe { heap.create_push_layout(&bindings) };
-        if in_buffer && profile.name == "NVK" {
+        if in_buffer && profile.name == "NVK 25.0" {
             let feature = "descriptorBufferPushDescriptors";
             return assert_eq!(
                 layout,
@@ -259,4 +259,54 @@ fn layouts_past_the_devices_limits_never_reach_the_driver() {
             assert_eq!(limit(heap.create_pipeline_layout(&[layout; 4])), "maxBoundDescriptorSets");
         });
     }
+}
+
+#[test]
+fn the_room_holds_as_many_descriptors_as_were_asked_for_in_tables_of_any_shape() {
+    on_every_device(|_, heap| {
+        let types = (0..=Type::INPUT_ATTACHMENT.as_raw()).map(Type::from_raw);
+        let shapes = types.flat_map(|ty| [(ty, 1, 1), (ty, 3, 3)]);
+        for (ty, count, descriptors) in shapes.chain([(Type::INLINE_UNIFORM_BLOCK, 80, 5)]) {
+            let (layout, _) = layouts(heap, &[Binding::new(0, ty).count(count)]).unwrap();
+            for made in 0..64 / descriptors {
+                let table = heap.allocate_frame_table(layout);
+                assert!(table.is_ok(), "table {made} of {count} {ty:?}: {table:?}");
+            }
+            finish_frame(heap);
+        }
+    });
+}
+
+#[test]
+fn a_ycbcr_sampler_gets_all_the_descriptors_that_it_takes() {
+    on_every_device(|gpu, heap| {
+        let samplers = [YCBCR + 2, YCBCR + 3];
+        let video =
+            Binding::new(0, Type::COMBINED_IMAGE_SAMPLER).immutable_samplers(&samplers.map(object));
+        let made = layouts(heap, &[video, Binding::new(1, Type::SAMPLED_IMAGE)]);
+        let in_buffer = heap.backend() == Backend::Buffer;
+        if in_buffer && !gpu.state().profile.single_array {
+            return assert!(made.unwrap_err().to_string().contains("use Backend::Set"));
+        }
+        let (layout, pipeline) = made.unwrap();
+        // Enough to empty a pool.
+        let tables = [(); 9].map(|()| heap.allocate_table(layout).unwrap());
+        if !in_buffer {
+            return assert_eq!(gpu.state().pool_sizes[1..], [8, 16]);
+        }
+        let writes =
+            [Write::image(1, view(9)), Write::image(0, view(1)).at(1), Write::image(0, view(0))];
+        write(heap, tables[0], &writes).unwrap();
+        bind(gpu, heap, pipeline, tables[0], &[]).unwrap();
+        assert!(holds(gpu, 1, 1, 0, texture_content(9)));
+        for (at, sampler) in (0..).zip(samplers) {
+            assert!(holds(
+                gpu,
+                1,
+                0,
+                at,
+                Content::Combined(ENGINE + u64::from(at), READ, ENGINE + sampler)
+            ));
+        }
+    });
 }

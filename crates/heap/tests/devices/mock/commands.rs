@@ -98,7 +98,7 @@ impl State {
     ) -> bool {
         let ((bytes, start), binding) = (self.storage(set), set.layout.binding(binding));
         let parts = self.parts(binding, element).map(|part| &bytes[start..][part]);
-        parts.concat() == self.encode(binding.ty, content)
+        parts.concat().starts_with(&self.encode(binding.ty, content))
     }
 
     fn layout_of(&self, pipeline_layout: u64, set: u32) -> SetLayout {

@@ -6,7 +6,7 @@ use bindless_heap::ash::khr;
 use bindless_heap::ash::vk::{self, BufferUsageFlags as Usage, DescriptorType as Type, Handle};
 
 use super::physical::chained;
-use super::{ENGINE, Object, State, entry_points, require, slice};
+use super::{ENGINE, Object, State, YCBCR, entry_points, require, slice};
 
 /// What a descriptor describes, by raw handles and addresses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,10 @@ fn pattern(ty: Type, first: u64, second: u64, out: &mut [u8]) {
     }
 }
 
+pub(super) fn planes(sampler: u64) -> usize {
+    sampler.saturating_sub(ENGINE + YCBCR).max(1) as usize
+}
+
 impl State {
     pub(crate) fn size(&self, ty: Type) -> usize {
         self.profile.size(ty, self.robust)
@@ -45,6 +49,7 @@ impl State {
                 out = [image, self.encode(Type::SAMPLER, Content::Sampler(sampler))].concat();
             }
             Content::Combined(view, layout, sampler) => {
+                out.resize(out.len() * planes(sampler), 0);
                 pattern(ty, view, sampler << 32 | layout.as_raw() as u64, &mut out);
             }
             Content::Sampler(it) | Content::Acceleration(it) => pattern(ty, it, 0, &mut out),
@@ -165,7 +170,6 @@ entry_points! {
     fn vkGetDescriptorEXT(gpu, info: &vk::DescriptorGetInfoEXT<'_>, size: usize, out: *mut u8) {
         let (ty, data) = (info.ty, info.data);
         require!(gpu, gpu.on("descriptor_buffer"), "08015");
-        require!(gpu, size == gpu.size(ty), "08125");
         let dynamic = matches!(ty, Type::UNIFORM_BUFFER_DYNAMIC | Type::STORAGE_BUFFER_DYNAMIC);
         require!(gpu, !dynamic && ty != Type::INLINE_UNIFORM_BLOCK, "08018");
         let content = match ty {
@@ -181,6 +185,7 @@ entry_points! {
         };
         let content = gpu.checked(ty, content);
         let bytes = gpu.encode(ty, content);
+        require!(gpu, size == bytes.len(), "08125, 09469");
         out.copy_from(bytes.as_ptr(), size.min(bytes.len()));
     }
 

@@ -8,6 +8,7 @@ use bindless_heap::ash::khr;
 use bindless_heap::ash::vk::{self, DescriptorType as Type, Handle};
 use vk::{DescriptorBindingFlags as BindingFlags, DescriptorSetLayoutCreateFlags as Flags};
 
+use super::descriptors::planes;
 use super::physical::chained;
 use super::{GARBAGE, Object, State, entry_points, require, slice};
 
@@ -22,6 +23,8 @@ pub(crate) struct Binding {
     pub stages: vk::ShaderStageFlags,
     pub flags: BindingFlags,
     pub offset: usize,
+    /// The most descriptors that any of its immutable samplers takes.
+    pub planes: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -94,9 +97,10 @@ impl State {
         let nth = |at: usize, size: usize| at + element * size..at + (element + 1) * size;
         if binding.ty == Type::COMBINED_IMAGE_SAMPLER && !self.profile.single_array {
             let (image, sampler) = (self.size(Type::SAMPLED_IMAGE), self.size(Type::SAMPLER));
+            let (image, sampler) = (image * binding.planes, sampler * binding.planes);
             [nth(at, image), nth(at + binding.count as usize * image, sampler)]
         } else {
-            [nth(at, self.size(binding.ty)), 0..0]
+            [nth(at, self.size(binding.ty) * binding.planes), 0..0]
         }
     }
 
@@ -134,6 +138,11 @@ impl State {
             stages: it.stage_flags,
             flags: flags.get(at).copied().unwrap_or_default(),
             offset: 0,
+            planes: (0..it.descriptor_count as usize)
+                .take_while(|_| !it.p_immutable_samplers.is_null())
+                // SAFETY: passed on to the caller.
+                .map(|n| planes(unsafe { *it.p_immutable_samplers.add(n) }.as_raw()))
+                .fold(1, usize::max),
         };
         let mut bindings: Vec<_> = raw.iter().enumerate().map(binding).collect();
         if self.profile.reversed_bindings {
@@ -145,6 +154,8 @@ impl State {
             let [first, second] = self.parts(*it, it.count - 1);
             size = first.end.max(second.end) + GAP;
         }
+        // No gap follows the last, so that tables are no larger here than on a device.
+        let size = size.saturating_sub(GAP);
         SetLayout { flags: info.flags, bindings, size }
     }
 }
@@ -272,7 +283,7 @@ entry_points! {
             let pool = gpu.pool_mut(info.descriptor_pool.as_raw());
             let mut take = |it: &Binding| {
                 let room = pool.room.entry(it.ty).or_default();
-                room.checked_sub(it.count).map(|left| *room = left).is_some()
+                room.checked_sub(it.count * it.planes as u32).map(|left| *room = left).is_some()
             };
             if !layout.bindings.iter().all(&mut take) || pool.sets == 0 {
                 return vk::Result::ERROR_OUT_OF_POOL_MEMORY;

@@ -23,6 +23,8 @@ pub(crate) use profiles::Profile;
 
 /// Handles from here up are the engine's own objects, and always alive.
 pub(crate) const ENGINE: u64 = 1 << 20;
+/// The engine's sampler `YCBCR + n` converts from Y'CbCr, and takes `n` descriptors.
+pub(crate) const YCBCR: u64 = 1 << 16;
 /// What new memory holds.
 pub(crate) const GARBAGE: u8 = 0xcd;
 

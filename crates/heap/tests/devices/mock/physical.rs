@@ -75,6 +75,8 @@ unsafe fn each_flag(
         [buffer_device_address]);
     flags!([PhysicalDeviceVulkan12Features PhysicalDeviceTimelineSemaphoreFeatures], None,
         [timeline_semaphore]);
+    flags!([PhysicalDeviceVulkan12Features PhysicalDeviceVulkanMemoryModelFeatures], None,
+        [vulkan_memory_model vulkan_memory_model_device_scope]);
     flags!([PhysicalDeviceVulkan13Features], None, [inline_uniform_block dynamic_rendering]);
     let inline = (api < vk::API_VERSION_1_3).then_some(ext::inline_uniform_block::NAME);
     flags!([PhysicalDeviceInlineUniformBlockFeatures], inline, [inline_uniform_block]);
@@ -108,6 +110,7 @@ impl State {
             (v12, S::PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_FEATURES),
             (v12, S::PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES),
             (v12, S::PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES),
+            (v12, S::PHYSICAL_DEVICE_VULKAN_MEMORY_MODEL_FEATURES),
             (v13, S::PHYSICAL_DEVICE_INLINE_UNIFORM_BLOCK_FEATURES),
         ] {
             require!(self, count(whole) + count(part) < 2, "02830, 06532");

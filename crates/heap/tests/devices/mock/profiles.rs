@@ -1,4 +1,5 @@
-//! What real devices report, from gpuinfo.org and Khronos's Vulkan-Profiles.
+//! What real devices report, from gpuinfo.org and Khronos's Vulkan-Profiles. Those with a `chip`
+//! are held against Mesa's own drivers by `cargo xtask test --drivers`.
 //!
 //! Descriptor sizes, alignments, ranges, count limits and the missing features are theirs. Binding
 //! offsets, memory types and the other limits are typical values, not measured ones.
@@ -10,10 +11,14 @@ use bindless_heap::ash::{amd, ext, khr};
 
 pub(crate) const MIB: u64 = 1 << 20;
 pub(crate) const GIB: u64 = 1 << 30;
+/// Asahi's id, which ash knows by an older name.
+const HONEYKRISP: DriverId = DriverId::from_raw(26);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Profile {
     pub name: &'static str,
+    /// The `--chip` that reports these values.
+    pub chip: Option<&'static str>,
     pub api: u32,
     pub driver: DriverId,
     pub extensions: Vec<&'static CStr>,
@@ -35,6 +40,7 @@ pub(crate) struct Profile {
     pub after_bind: [u32; 6],
     pub in_all_pools: u32,
     pub robust_after_bind: bool,
+    /// The largest of those for uniform, storage and texel buffers.
     pub offset_alignment: u64,
     pub min_subgroup: u32,
     /// `maxPerSetDescriptors`, and what the driver really takes.
@@ -111,6 +117,16 @@ impl Profile {
         Self { single_array: false, bufferless_push: false, ..self }
     }
 
+    /// With what only the driver itself tells.
+    fn on_chip(self, chip: &'static str, per_set: u32, in_all_pools: u32) -> Self {
+        Self { chip: Some(chip), per_set: (per_set, u64::MAX), in_all_pools, ..self }
+    }
+
+    fn resources(mut self, limit: u32) -> Self {
+        (self.plain[5], self.after_bind[5]) = (limit, limit);
+        self
+    }
+
     fn called(&self, name: &'static str) -> Self {
         Self { name, ..self.clone() }
     }
@@ -119,6 +135,7 @@ impl Profile {
 fn base(name: &'static str, driver: DriverId, offset_alignment: u64) -> Profile {
     Profile {
         name,
+        chip: None,
         api: vk::API_VERSION_1_3,
         driver,
         extensions: vec![
@@ -169,7 +186,14 @@ pub(crate) fn all() -> Vec<Profile> {
     let nvidia = nvidia.bytes([4, 4, 4, 4, 8, 16], 64, 1 << 40).counts(4000, 1 << 20);
     let pascal =
         Profile { alignment: 256, offset_alignment: 256, ..nvidia.called("NVIDIA Pascal") };
-    let radv = base("RADV to RDNA3", DriverId::MESA_RADV, 4).rays().counts(65_536, 8_388_606);
+    let nvk = base("NVK Turing and later", DriverId::MESA_NVK, 64).counts(4000, 1 << 20);
+    let nvk = nvk.bytes([4, 4, 4, 4, 16, 16], 64, 4 * GIB - 1);
+    let radv = |name, chip, sizes| {
+        let it = base(name, DriverId::MESA_RADV, 4).counts(65_536, 8_388_606).resources(8_388_606);
+        let it = it.bytes(sizes, 4, 4 * GIB - 1).on_chip(chip, 22_369_621, 67_108_863);
+        Profile { address_space: 4 * GIB - 4, ..it }
+    };
+    let with_fmask = [16, 64, 32, 96, 16, 16];
     let amd = base("AMD Windows, RDNA3 and later", DriverId::AMD_PROPRIETARY, 16).rays();
     let amd = amd.bytes([16, 32, 32, 48, 16, 16], 16, 4 * GIB).counts(1 << 20, u32::MAX);
     let anv = base("ANV Alchemist", DriverId::INTEL_OPEN_SOURCE_MESA, 64).counts(65_536, 1 << 25);
@@ -190,6 +214,8 @@ pub(crate) fn all() -> Vec<Profile> {
         ..adreno.bytes([64, 64, 64, 128, 64, 192], 256, 248 * MIB)
     };
     let turnip = base("turnip", DriverId::MESA_TURNIP, 64).counts(65_536, 1 << 24);
+    let turnip = turnip.bytes([64, 64, 64, 128, 64, 128], 64, u64::MAX).resources(1 << 24);
+    let asahi = base("Asahi", HONEYKRISP, 64).no_buffers().counts(4000, 1 << 20);
     let mali = base("Mali r53", DriverId::ARM_PROPRIETARY, 64).counts(u32::MAX, 1 << 23);
     let old_mali = mali.called("Mali r32 to r44").no_buffers().without(ext::robustness2::NAME);
     let molten = base("MoltenVK M1, 2026", DriverId::MOLTENVK, 16).no_buffers();
@@ -205,12 +231,19 @@ pub(crate) fn all() -> Vec<Profile> {
     vec![
         pascal.uniforms(15).lacking(&[after_bind_uniforms]),
         nvidia.with(ext::mesh_shader::NAME).rays(),
-        (base("NVK", DriverId::MESA_NVK, 64).bytes([4, 4, 8, 4, 16, 16], 64, 4 * GIB))
-            .counts(4000, 1 << 20)
+        (nvk.called("NVK 25.0").bytes([4, 4, 8, 4, 16, 16], 64, 4 * GIB))
             .lacking(&["descriptor_buffer_push_descriptors"]),
-        (radv.clone().bytes([16, 64, 32, 96, 16, 16], 4, 4 * GIB))
+        Profile { alignment: 256, offset_alignment: 256, ..nvk.called("NVK Pascal") }.on_chip(
+            "134",
+            u32::MAX,
+            u32::MAX,
+        ),
+        nvk.with(ext::mesh_shader::NAME).on_chip("192", u32::MAX, u32::MAX),
+        Profile { min_subgroup: 64, ..radv("RADV Polaris", "polaris10", with_fmask) }
             .with(amd::shader_fragment_mask::NAME),
-        radv.called("RADV RDNA4").bytes([16, 32, 32, 64, 16, 16], 4, 4 * GIB),
+        (radv("RADV to RDNA3", "navi21", with_fmask).rays().with(ext::mesh_shader::NAME))
+            .with(amd::shader_fragment_mask::NAME),
+        radv("RADV RDNA4", "gfx1201", [16, 32, 32, 64, 16, 16]).rays().with(ext::mesh_shader::NAME),
         amd.called("AMD Windows to RDNA2").with(amd::shader_fragment_mask::NAME),
         amd,
         old_anv.lacking(&["shader_uniform_buffer_array_non_uniform_indexing"]),
@@ -222,10 +255,9 @@ pub(crate) fn all() -> Vec<Profile> {
         Profile { alignment: 64, ..adreno.called("Adreno 730") },
         adreno.called("Adreno, older drivers").no_buffers().counts(4000, 524_288),
         adreno,
-        Profile {
-            robust_after_bind: false,
-            ..turnip.bytes([64, 64, 64, 128, 64, 128], 64, u64::MAX)
-        },
+        Profile { robust_after_bind: false, ..turnip.called("turnip 25.0") },
+        Profile { min_subgroup: 64, ..turnip.rays().on_chip("750", 1 << 23, 1 << 24) },
+        asahi.on_chip("m1", u32::MAX, u32::MAX),
         old_mali.counts(u32::MAX, 500_000).uniforms(36),
         mali.bytes([32, 32, 32, 64, 32, 32], 32, 4 * GIB).split(),
         molten,

@@ -15,9 +15,13 @@ const COHERENT: Flags =
 /// Descriptor buffers take only these two types, and nothing else does.
 const DESCRIPTOR_TYPES: u32 = 0b11000;
 
+/// Whole pages, so that a test can protect them.
+#[derive(Clone, Copy)]
+#[repr(align(4096))]
+pub(crate) struct Page(#[allow(dead_code, reason = "read as bytes")] [u8; 4096]);
+
 pub(crate) struct Memory {
-    /// Words, for their alignment.
-    host: Vec<u64>,
+    host: Vec<Page>,
     /// What the device sees of memory that is not coherent.
     flushed: Option<Vec<u8>>,
     size: u64,
@@ -27,7 +31,14 @@ pub(crate) struct Memory {
 
 impl Memory {
     fn host(&self) -> &[u8] {
-        &bindless_heap::bytemuck::cast_slice(&self.host)[..self.size as usize]
+        // SAFETY: the pages are plain bytes, and there are enough.
+        unsafe { std::slice::from_raw_parts(self.host.as_ptr().cast(), self.size as usize) }
+    }
+
+    #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+    pub(crate) fn pages(&self) -> std::ops::Range<usize> {
+        let pages = self.host.as_ptr_range();
+        pages.start as usize..pages.end as usize
     }
 
     pub(crate) fn seen_by_device(&self) -> &[u8] {
@@ -92,7 +103,7 @@ entry_points! {
         let flags = chained::<vk::MemoryAllocateFlagsInfo>(info.p_next).map(|it| it.flags);
         let addressable = flags == Some(vk::MemoryAllocateFlags::DEVICE_ADDRESS);
         require!(gpu, !addressable || gpu.on("buffer_device_address"), "03331");
-        let host = vec![u64::from_ne_bytes([GARBAGE; 8]); size.div_ceil(8) as usize];
+        let host = vec![Page([GARBAGE; 4096]); size.div_ceil(4096) as usize];
         let flushed =
             (!property_flags.contains(Flags::HOST_COHERENT)).then(|| vec![GARBAGE; size as usize]);
         let memory = Memory { host, flushed, size, ty, addressable };
@@ -105,7 +116,7 @@ entry_points! {
         offset: u64,
         size: u64,
         _flags: u32,
-        out: *mut *mut u64,
+        out: *mut *mut Page,
     ) -> vk::Result {
         let flags = gpu.memory_types()[gpu.memory(memory).ty as usize].property_flags;
         require!(gpu, flags.contains(Flags::HOST_VISIBLE), "00682");
