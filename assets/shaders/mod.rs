@@ -1078,6 +1078,9 @@ mod generated_shaders {
             /// The SPIR-V of `ramp.comp`.
             pub const RAMP_COMP: ::bindless_heap::Shader<RampPush> = ::bindless_heap::Shader::new("tests/renderer/ramp.comp.spv", include_bytes!("tests/renderer/ramp.comp.spv"));
 
+            /// The SPIR-V of `strips.early.frag`.
+            pub const STRIPS_EARLY_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/renderer/strips.early.frag.spv", include_bytes!("tests/renderer/strips.early.frag.spv"));
+
             /// The SPIR-V of `strips.frag`.
             pub const STRIPS_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/renderer/strips.frag.spv", include_bytes!("tests/renderer/strips.frag.spv"));
 
@@ -1282,6 +1285,148 @@ mod generated_shaders {
             }
         }
 
+        /// The shaders in `tests/stages`.
+        pub mod stages {
+            /// The SPIR-V of `relay.frag`.
+            pub const RELAY_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/stages/relay.frag.spv", include_bytes!("tests/stages/relay.frag.spv"));
+
+            /// The SPIR-V of `relay.geom`.
+            pub const RELAY_GEOM: ::bindless_heap::Shader<RelayPush> = ::bindless_heap::Shader::new("tests/stages/relay.geom.spv", include_bytes!("tests/stages/relay.geom.spv"));
+
+            /// The SPIR-V of `relay.mesh`.
+            pub const RELAY_MESH: ::bindless_heap::Shader<RelayPush> = ::bindless_heap::Shader::new("tests/stages/relay.mesh.spv", include_bytes!("tests/stages/relay.mesh.spv"));
+
+            /// The SPIR-V of `relay.task`.
+            pub const RELAY_TASK: ::bindless_heap::Shader<RelayPush> = ::bindless_heap::Shader::new("tests/stages/relay.task.spv", include_bytes!("tests/stages/relay.task.spv"));
+
+            /// The SPIR-V of `relay.tesc`.
+            pub const RELAY_TESC: ::bindless_heap::Shader<RelayPush> = ::bindless_heap::Shader::new("tests/stages/relay.tesc.spv", include_bytes!("tests/stages/relay.tesc.spv"));
+
+            /// The SPIR-V of `relay.tese`.
+            pub const RELAY_TESE: ::bindless_heap::Shader<RelayPush> = ::bindless_heap::Shader::new("tests/stages/relay.tese.spv", include_bytes!("tests/stages/relay.tese.spv"));
+
+            /// The SPIR-V of `relay.vert`.
+            pub const RELAY_VERT: ::bindless_heap::Shader<RelayPush> = ::bindless_heap::Shader::new("tests/stages/relay.vert.spv", include_bytes!("tests/stages/relay.vert.spv"));
+
+            /// The SPIR-V of `store.frag`.
+            pub const STORE_FRAG: ::bindless_heap::Shader<StorePush> = ::bindless_heap::Shader::new("tests/stages/store.frag.spv", include_bytes!("tests/stages/store.frag.spv"));
+
+            /// The SPIR-V of `store.vert`.
+            pub const STORE_VERT: ::bindless_heap::Shader<StorePush> = ::bindless_heap::Shader::new("tests/stages/store.vert.spv", include_bytes!("tests/stages/store.vert.spv"));
+
+            /// The SPIR-V of `trace.rahit`.
+            pub const TRACE_RAHIT: ::bindless_heap::Shader<TracePush> = ::bindless_heap::Shader::new("tests/stages/trace.rahit.spv", include_bytes!("tests/stages/trace.rahit.spv"));
+
+            /// The SPIR-V of `trace.rcall`.
+            pub const TRACE_RCALL: ::bindless_heap::Shader<TracePush> = ::bindless_heap::Shader::new("tests/stages/trace.rcall.spv", include_bytes!("tests/stages/trace.rcall.spv"));
+
+            /// The SPIR-V of `trace.rchit`.
+            pub const TRACE_RCHIT: ::bindless_heap::Shader<TracePush> = ::bindless_heap::Shader::new("tests/stages/trace.rchit.spv", include_bytes!("tests/stages/trace.rchit.spv"));
+
+            /// The SPIR-V of `trace.rgen`.
+            pub const TRACE_RGEN: ::bindless_heap::Shader<TracePush> = ::bindless_heap::Shader::new("tests/stages/trace.rgen.spv", include_bytes!("tests/stages/trace.rgen.spv"));
+
+            /// The SPIR-V of `trace.rint`.
+            pub const TRACE_RINT: ::bindless_heap::Shader<TracePush> = ::bindless_heap::Shader::new("tests/stages/trace.rint.spv", include_bytes!("tests/stages/trace.rint.spv"));
+
+            /// The SPIR-V of `trace.rmiss`.
+            pub const TRACE_RMISS: ::bindless_heap::Shader<TracePush> = ::bindless_heap::Shader::new("tests/stages/trace.rmiss.spv", include_bytes!("tests/stages/trace.rmiss.spv"));
+
+            /// `RelayPush`, as `relay.geom` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct RelayPush {
+                /// `lane`, at byte 0.
+                pub lane: ::glam::UVec4,
+                /// `operation`, at byte 16.
+                pub operation: u32,
+                /// `reader`, at byte 20.
+                pub reader: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<RelayPush>() == 24);
+                assert!(::core::mem::offset_of!(RelayPush, lane) == 0);
+                assert!(::core::mem::offset_of!(RelayPush, operation) == 16);
+                assert!(::core::mem::offset_of!(RelayPush, reader) == 20);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for RelayPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for RelayPush {}
+            impl ::core::default::Default for RelayPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `StorePush`, as `store.frag` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct StorePush {
+                /// `counts`, at byte 0.
+                pub counts: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<StorePush>() == 4);
+                assert!(::core::mem::offset_of!(StorePush, counts) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for StorePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for StorePush {}
+            impl ::core::default::Default for StorePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `TracePush`, as `trace.rahit` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct TracePush {
+                /// `lanes`, at byte 0. A buffer device address.
+                pub lanes: u64,
+                /// `scene`, at byte 8.
+                pub scene: ::bindless_heap::ShaderHandle<::bindless_heap::slot::AccelerationStructure>,
+                /// `operation`, at byte 12.
+                pub operation: u32,
+                /// `reader`, at byte 16.
+                pub reader: u32,
+                /// Padding.
+                pub _pad0: [u8; 4],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<TracePush>() == 24);
+                assert!(::core::mem::offset_of!(TracePush, lanes) == 0);
+                assert!(::core::mem::offset_of!(TracePush, scene) == 8);
+                assert!(::core::mem::offset_of!(TracePush, operation) == 12);
+                assert!(::core::mem::offset_of!(TracePush, reader) == 16);
+                assert!(::core::mem::offset_of!(TracePush, _pad0) == 20);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for TracePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for TracePush {}
+            impl ::core::default::Default for TracePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Lanes`, as `trace.rahit` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Lanes {
+                /// `items`, at byte 0. Its elements follow the struct, without a gap.
+                pub items: [::glam::UVec4; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Lanes>() == 0);
+                assert!(::core::mem::offset_of!(Lanes, items) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Lanes {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Lanes {}
+            impl ::core::default::Default for Lanes {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
+
         /// The shaders in `tests/tables`.
         pub mod tables {
             /// The SPIR-V of `attachment.frag`.
@@ -1295,6 +1440,9 @@ mod generated_shaders {
 
             /// The SPIR-V of `rays.comp`.
             pub const RAYS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/rays.comp.spv", include_bytes!("tests/tables/rays.comp.spv"));
+
+            /// The SPIR-V of `video.comp`.
+            pub const VIDEO_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/video.comp.spv", include_bytes!("tests/tables/video.comp.spv"));
 
             /// `ProbePush`, as `buffers.comp` lays it out.
             #[repr(C)]

@@ -93,11 +93,9 @@ pub(crate) fn create_target(renderer: &Renderer, size: [u32; 2]) -> Result<Textu
     Ok(renderer.create_image("picture", &ImageDesc::new(TARGET_FORMAT, size).render_target())?)
 }
 
-pub(crate) fn save(renderer: &Renderer, target: &Texture, options: &Options) -> Result {
-    let path = options.out_or_default();
-    renderer.save_png(target, &path)?;
-    println!("Wrote {}", std::path::absolute(&path)?.display());
-    Ok(())
+/// Writes the picture where the options say.
+pub fn save(renderer: &Renderer, picture: &Texture, options: &Options) -> Result {
+    options.save(|path| Ok(renderer.save_png(picture, path)?))
 }
 
 pub(crate) fn check_faults(renderer: &Renderer) -> Result {

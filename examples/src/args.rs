@@ -1,7 +1,7 @@
 //! The options that every example takes. It needs only the heap, so that `embed` can share it.
 
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::str::FromStr;
 
@@ -54,10 +54,20 @@ impl Options {
         self.size.unwrap_or([1280, 720])
     }
 
-    /// `--out`, or a file in the current folder.
-    pub fn out_or_default(&self) -> PathBuf {
-        self.out.clone().unwrap_or_else(|| format!("{}.png", self.name).into())
+    /// Has `write` save the picture as `--out`, or in the current folder, if there is a picture.
+    pub fn save(&self, write: impl FnOnce(&Path) -> Result) -> Result {
+        if executes() {
+            let path = self.out.clone().unwrap_or_else(|| format!("{}.png", self.name).into());
+            write(&path)?;
+            println!("Wrote {}", std::path::absolute(&path)?.display());
+        }
+        Ok(())
     }
+}
+
+/// False where `cargo xtask` has put a GPU's driver on a shim, so that no result means anything.
+pub fn executes() -> bool {
+    std::env::var_os("BINDLESS_SHIM_CHIP").is_none()
 }
 
 /// The command line. An example takes its own options, then calls [`finish`](Self::finish).
@@ -105,7 +115,7 @@ impl Args {
         let forced = std::env::var_os("BINDLESS_VALIDATE").is_some_and(|it| it == "1");
         let options = Options {
             name: self.name,
-            headless: self.flag("--headless"),
+            headless: self.flag("--headless") || !executes(),
             frames: self.count("--frames")?.map(u64::from),
             size: self.parsed("--size", parse_size)?,
             out: self.value("--out")?,
@@ -152,7 +162,14 @@ pub fn main(name: &'static str, help: &str, example: impl FnOnce(Args) -> Result
         return ExitCode::SUCCESS;
     }
     match example(args) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) if executes() => ExitCode::SUCCESS,
+        Ok(()) => {
+            println!(
+                "Nothing was drawn: this driver runs on a no-op kernel shim, where it compiles \
+                 shaders and records commands, but no GPU executes them."
+            );
+            ExitCode::SUCCESS
+        }
         Err(error) => {
             eprintln!("{name}: error: {error}");
             ExitCode::FAILURE

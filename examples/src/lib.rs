@@ -10,8 +10,8 @@ mod window;
 #[path = "../../assets/shaders/mod.rs"]
 pub mod shaders;
 
-pub use app::{Example, TARGET_FORMAT, View, renderer_desc, run, with_renderer};
-pub use args::{Args, Options, Result, main};
+pub use app::{Example, TARGET_FORMAT, View, renderer_desc, run, save, with_renderer};
+pub use args::{Args, Options, Result, executes, main};
 pub use text::Text;
 pub use window::Pointer;
 

@@ -3,23 +3,29 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// Behind a launcher, `current_exe` is the dynamic loader.
+fn this_program() -> PathBuf {
+    std::path::absolute(std::env::args_os().next().expect("a name")).expect("the test's path")
+}
+
 /// An example, headless and validated, on the backend under test.
 pub fn example(name: &str) -> Command {
-    let beside_tests = || Some(std::env::current_exe().ok()?.parent()?.parent()?.to_owned());
+    let beside_tests = || Some(this_program().parent()?.parent()?.to_owned());
     let folder = std::env::var_os("BINDLESS_EXAMPLES_DIR").map(PathBuf::from).or_else(beside_tests);
     let program =
         folder.unwrap_or_default().join(name).with_extension(std::env::consts::EXE_EXTENSION);
     assert!(program.is_file(), "{} is not built: run `cargo xtask test`", program.display());
-    let mut command = Command::new(program);
+    let launcher = std::env::var_os("BINDLESS_LAUNCHER");
+    let mut command = Command::new(launcher.as_deref().unwrap_or(program.as_os_str()));
+    command.args(launcher.is_some().then_some(&program));
     command.args(["--headless", "--validate", "--backend", &crate::backend().to_string()]);
     command
 }
 
 /// An empty folder for one test's files, below the build's output.
 pub fn scratch(test: &str) -> PathBuf {
-    let executable = std::env::current_exe().expect("the test's path");
     let pair = format!("{:?}-{}", crate::driver(), crate::backend());
-    let folder = executable.with_file_name("gpu-test-files").join(pair).join(test);
+    let folder = this_program().with_file_name("gpu-test-files").join(pair).join(test);
     let _ = std::fs::remove_dir_all(&folder);
     std::fs::create_dir_all(&folder).expect("a scratch folder");
     folder

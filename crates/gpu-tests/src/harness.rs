@@ -2,37 +2,57 @@
 
 use std::ops::Deref;
 
-use bindless_heap::{Backend, HeapDesc};
+use bindless_heap::{Backend, Heap, HeapDesc};
 use bindless_renderer::ash::vk;
 use bindless_renderer::{Renderer, RendererDesc, TextureData, Validation};
 
-/// The software driver under test.
+/// The driver under test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Driver {
-    /// Mesa's.
+    /// Mesa's software driver, of any version.
     Lavapipe,
     /// Chromium's.
     SwiftShader,
+    /// One of Mesa's GPU drivers, on a shim that executes nothing.
+    Shimmed,
+    /// The machine's own.
+    System,
+}
+
+/// The driver that `BINDLESS_DRIVER` names, and a part of its device's name.
+fn named_driver() -> (Driver, &'static str) {
+    match std::env::var("BINDLESS_DRIVER").as_deref() {
+        Ok("lavapipe" | "lavapipe-next") => (Driver::Lavapipe, "llvmpipe"),
+        Ok("swiftshader") => (Driver::SwiftShader, "SwiftShader"),
+        Ok("radv") => (Driver::Shimmed, "RADV"),
+        Ok("nvk") => (Driver::Shimmed, "NVK"),
+        Ok("turnip") => (Driver::Shimmed, "Adreno"),
+        Ok("asahi") => (Driver::Shimmed, "Apple"),
+        Ok("system") => (Driver::System, ""),
+        _ => panic!("no driver: run this through `cargo xtask test` or `cargo xtask exec`"),
+    }
 }
 
 /// The driver that `BINDLESS_DRIVER` names. Without one the test fails.
 pub fn driver() -> Driver {
-    match std::env::var("BINDLESS_DRIVER").as_deref() {
-        Ok("lavapipe") => Driver::Lavapipe,
-        Ok("swiftshader") => Driver::SwiftShader,
-        _ => {
-            panic!("no software driver: run this through `cargo xtask test` or `cargo xtask exec`")
-        }
+    named_driver().0
+}
+
+/// The backend that `BINDLESS_BACKEND` names, or else one that the driver is sure to have.
+pub fn backend() -> Backend {
+    match std::env::var("BINDLESS_BACKEND").ok().as_deref() {
+        Some("buffer") => Backend::Buffer,
+        None if driver() == Driver::Lavapipe => Backend::Buffer,
+        Some("set") | None => Backend::Set,
+        Some(other) => panic!("BINDLESS_BACKEND is '{other}', not buffer or set"),
     }
 }
 
-/// The backend that `BINDLESS_BACKEND` names, or else the driver's usual one.
-pub fn backend() -> Backend {
-    match (std::env::var("BINDLESS_BACKEND").ok().as_deref(), driver()) {
-        (Some("buffer"), _) | (None, Driver::Lavapipe) => Backend::Buffer,
-        (Some("set"), _) | (None, Driver::SwiftShader) => Backend::Set,
-        (Some(other), _) => panic!("BINDLESS_BACKEND is '{other}', not buffer or set"),
-    }
+/// Fails unless the heap is on the driver under test, and on the backend that `desc` forces.
+pub fn check_device(heap: &Heap, desc: &HeapDesc) {
+    let info = heap.info();
+    let is_forced = *desc == desc.clone().backend(info.backend);
+    assert!(info.device.contains(named_driver().1) && is_forced, "running on\n{info}");
 }
 
 /// A heap on the backend under test, and small, since validation tracks every descriptor.
@@ -57,11 +77,9 @@ impl Gpu {
 
     /// With these settings.
     pub fn with(desc: RendererDesc) -> Self {
-        let name = if driver() == Driver::Lavapipe { "llvmpipe" } else { "SwiftShader" };
         let renderer = Renderer::new(&desc.validation(Validation::Standard));
         let renderer = renderer.unwrap_or_else(|error| panic!("{error}"));
-        let info = renderer.heap().info();
-        assert!(info.device.contains(name) && info.backend == backend(), "running on\n{info}");
+        check_device(renderer.heap(), &heap_desc());
         Self(Some(renderer))
     }
 }

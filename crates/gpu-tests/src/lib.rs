@@ -4,11 +4,16 @@
 //! BINDLESS_BACKEND=set cargo xtask exec --driver swiftshader -- cargo test -p bindless-gpu-tests
 //! ```
 
+#[allow(missing_docs, reason = "its names say enough")]
+#[path = "../../../examples/embed/src/engine/mod.rs"]
+pub mod engine;
 mod example;
 mod gate;
 mod harness;
 mod instrumented;
 mod random;
+#[allow(missing_docs, reason = "its names say enough")]
+pub mod rig;
 
 /// The compiled shaders, with their structs.
 #[path = "../../../assets/shaders/mod.rs"]
@@ -16,6 +21,12 @@ pub mod shaders;
 
 pub use example::{Picture, example, scratch};
 pub use gate::Gate;
-pub use harness::{Driver, Gpu, backend, driver, heap_desc, solid};
+pub use harness::{Driver, Gpu, backend, check_device, driver, heap_desc, solid};
 pub use instrumented::{fail_call, instrumented, live_objects, stop_failing};
 pub use random::Random;
+
+/// The [`Code`](rig::Code) of these shaders.
+#[macro_export]
+macro_rules! code {
+    ($($shader:expr),* $(,)?) => { [$(($shader.name(), $shader.bytes())),*] };
+}

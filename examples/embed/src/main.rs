@@ -6,6 +6,7 @@
 #[allow(dead_code, unreachable_pub, reason = "shared with the other examples")]
 #[path = "../../src/args.rs"]
 mod args;
+#[allow(dead_code, unreachable_pub, reason = "shared with the GPU tests")]
 mod engine;
 mod island;
 #[path = "../../../assets/shaders/mod.rs"]
@@ -48,7 +49,6 @@ fn render(instance: Instance, options: &args::Options) -> Result<Vec<u8>> {
     let mut features = vk::PhysicalDeviceVulkan12Features::default().buffer_device_address(true);
     let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).push_next(&mut features);
     let (desc, size) = (options.heap(), options.size_or_default());
-    let (vertex, fragment) = (BLOCKS_VERT.words(), BLOCKS_FRAG.words());
 
     // SAFETY: all objects belong to this one device, and the engine keeps them until it drops.
     // `frames` waits for the GPU when it drops, which is before the heap does.
@@ -74,7 +74,11 @@ fn render(instance: Instance, options: &args::Options) -> Result<Vec<u8>> {
         engine.submit_and_wait(setup)?;
 
         // 4. Pass each pipeline's create-info through the heap.
-        let pipeline = engine.with_pipeline_info(frames.pass, [&vertex, &fragment], |info| {
+        let stages = [
+            engine.stage(vk::ShaderStageFlags::VERTEX, &BLOCKS_VERT.words())?,
+            engine.stage(vk::ShaderStageFlags::FRAGMENT, &BLOCKS_FRAG.words())?,
+        ];
+        let pipeline = engine.with_pipeline_info(frames.pass, &stages, |info| {
             engine.pipeline(heap.pipeline("blocks").graphics(info)?)
         })?;
 
@@ -160,12 +164,12 @@ impl Drop for Frames<'_> {
 }
 
 fn save(pixels: &[u8], options: &args::Options) -> Result {
-    let ([width, height], path) = (options.size_or_default(), options.out_or_default());
+    let [width, height] = options.size_or_default();
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);
     encoder.set_color(png::ColorType::Rgba);
     encoder.write_header()?.write_image_data(pixels)?;
-    std::fs::write(&path, file).map_err(|error| format!("{}: {error}", path.display()))?;
-    println!("Wrote {}", std::path::absolute(&path)?.display());
-    Ok(())
+    options.save(|path| {
+        Ok(std::fs::write(path, file).map_err(|it| format!("{}: {it}", path.display()))?)
+    })
 }

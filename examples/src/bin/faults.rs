@@ -45,15 +45,17 @@ fn main() -> ExitCode {
             let finished = renderer.finish();
             log::set_max_level(level);
             finished?;
+            if !bindless_examples::executes() {
+                return Ok(());
+            }
 
             let faults = renderer.heap().take_faults();
             faults.iter().for_each(|fault| println!("{fault}"));
             let reports = in_expected_order(&faults)?;
             println!("Checked mode caught all {} mistakes.", reports.len());
-            if let Some(path) = &options.out {
+            if options.out.is_some() {
                 write_reports(renderer, &target, &reports)?;
-                renderer.save_png(&target, path)?;
-                println!("Wrote {}", std::path::absolute(path)?.display());
+                bindless_examples::save(renderer, &target, &options)?;
             }
             Ok(())
         })

@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use bindless_examples::{Result, renderer_desc, with_renderer};
 use bindless_heap::DescriptorKind;
+use bindless_renderer::ash::vk;
 use bindless_renderer::{Error, Renderer};
 
 const HELP: &str = "prints what heap this device gets. It draws nothing
@@ -50,10 +51,25 @@ fn main() -> ExitCode {
 fn print(renderer: &Renderer, left_out: &[(DescriptorKind, String)]) -> Result {
     let stats = renderer.heap().stats();
     println!("{}\n", renderer.heap().info());
+    println!("driver:           {}", driver(renderer));
     println!("device memory:    {} KiB", stats.device_bytes / 1024);
     println!("host memory:      {} KiB", stats.host_bytes / 1024);
     for (kind, reason) in left_out {
         println!("\nno {kind} array: {reason}");
     }
     Ok(())
+}
+
+fn driver(renderer: &Renderer) -> String {
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+    // SAFETY: the renderer's device has Vulkan 1.3, and so knows the struct.
+    unsafe {
+        renderer.instance().get_physical_device_properties2(renderer.physical_device(), &mut all)
+    };
+    let version = all.properties.api_version;
+    let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
+    let [name, details] = [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()]
+        .map(|text| text.unwrap_or_default().to_string_lossy());
+    format!("{name}, {details}, Vulkan {major}.{minor}")
 }

@@ -120,7 +120,10 @@ impl Driver {
 
     /// The heap's backends that it runs. The machine's own driver may lack one.
     pub(crate) fn backends(self) -> &'static [&'static str] {
-        if self == Self::SwiftShader { &["set"] } else { &["buffer", "set"] }
+        match self {
+            Self::SwiftShader | Self::Shimmed(Shim { name: "asahi", .. }, _) => &["set"],
+            _ => &["buffer", "set"],
+        }
     }
 
     /// Makes this the only driver that programs see. Start them with [`Environment::launch`].

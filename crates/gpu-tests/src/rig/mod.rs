@@ -3,46 +3,52 @@
 //! Its methods are safe only because the tests hand them nothing but this device's objects, which
 //! the engine keeps until the end.
 
-use std::ffi::CStr;
+mod extras;
+mod pipelines;
+mod tables;
+mod video;
+
 use std::ops::Deref;
 
 use ash::vk::{self, PipelineBindPoint as Point};
-use bindless_gpu_tests::shaders::tests::heap::{ProbePush, READ_COMP};
-use bindless_gpu_tests::{Driver, backend, driver};
 use bindless_heap::slot::SlotType;
 use bindless_heap::{
     BufferRange, DeviceNeeds, Handle, Heap, HeapDesc, PipelineLayout, SamplerDesc, ShaderHandle,
     slot,
 };
 
+pub use extras::Extra;
+pub use pipelines::{Code, RayPipeline, stage_of};
+
 use crate::engine::{API_VERSION, Buffer, Engine, Image, ImageSpec, Instance};
+use crate::shaders::tests::heap::{ProbePush, READ_COMP};
+use crate::{Driver, check_device, driver};
 
 /// One invocation's input, and then its output.
-pub(crate) type Lane = [u32; 4];
+pub type Lane = [u32; 4];
 
-pub(crate) const MAGENTA: u32 = u32::from_le_bytes([255, 0, 255, 255]);
-pub(crate) const RGBA: vk::Format = vk::Format::R8G8B8A8_UNORM;
+pub const MAGENTA: u32 = u32::from_le_bytes([255, 0, 255, 255]);
+pub const RGBA: vk::Format = vk::Format::R8G8B8A8_UNORM;
 /// The operations of `read.comp`.
-pub(crate) const TEXTURE: u32 = 0;
-pub(crate) const BUFFER: u32 = 1;
+pub const TEXTURE: u32 = 0;
+pub const BUFFER: u32 = 1;
 
 /// What [`Rig::texture`] puts in a column of texture `id`.
-pub(crate) fn texel(id: u32, column: u32) -> u32 {
+pub fn texel(id: u32, column: u32) -> u32 {
     0x8000_0000 | column << 24 | id
 }
 
 /// Lanes that read the first element of each handle, with the placeholder sampler.
-pub(crate) fn lanes_of<T>(
-    handles: impl IntoIterator<Item = impl Into<ShaderHandle<T>>>,
-) -> Vec<Lane> {
+pub fn lanes_of<T>(handles: impl IntoIterator<Item = impl Into<ShaderHandle<T>>>) -> Vec<Lane> {
     handles.into_iter().map(|handle| [handle.into().bits(), 0, 0, 0]).collect()
 }
 
-pub(crate) fn on_lavapipe() -> bool {
+/// lavapipe has every optional feature that the tests use. Another driver may refuse one.
+pub fn on_lavapipe() -> bool {
     driver() == Driver::Lavapipe
 }
 
-pub(crate) struct Rig {
+pub struct Rig {
     /// The heap goes first. `None` only during the drop.
     parts: Option<(Heap, Engine)>,
 }
@@ -56,50 +62,53 @@ impl Deref for Rig {
 }
 
 impl Rig {
-    pub(crate) fn new(desc: HeapDesc) -> Self {
-        Self::try_new(desc, false).unwrap_or_else(|error| panic!("{error}"))
+    pub fn new(desc: HeapDesc) -> Self {
+        Self::try_new(desc, &[]).unwrap_or_else(|error| panic!("{error}"))
     }
 
-    /// With `rays`, the engine asks for ray queries.
-    pub(crate) fn try_new(desc: HeapDesc, rays: bool) -> bindless_heap::Result<Self> {
-        let instance = Instance::new(&[c"validate_sync"]).unwrap();
+    /// `None` where the device lacks one of the extras, which lavapipe must not.
+    pub fn having(desc: HeapDesc, extras: &[Extra]) -> Option<Self> {
+        let instance = Instance::new(&[]).unwrap();
+        let lacking = extras::lacking(&instance.raw, instance.choose_device().unwrap().0, extras);
+        assert!(lacking.is_empty() || !on_lavapipe(), "lavapipe lacks {lacking:?}");
+        lacking.is_empty().then(|| Self::try_new(desc, extras).unwrap_or_else(|it| panic!("{it}")))
+    }
+
+    pub fn try_new(desc: HeapDesc, extras: &[Extra]) -> bindless_heap::Result<Self> {
+        Self::on(Instance::new(&[c"validate_sync"]).unwrap(), desc, extras)
+    }
+
+    pub fn on(instance: Instance, desc: HeapDesc, extras: &[Extra]) -> bindless_heap::Result<Self> {
         let (physical, family) = instance.choose_device().unwrap();
         let queue = vk::DeviceQueueCreateInfo::default().queue_family_index(family);
         let queues = [queue.queue_priorities(&[1.0])];
-        let mut core = vk::PhysicalDeviceVulkan12Features::default().timeline_semaphore(true);
-        let mut query = vk::PhysicalDeviceRayQueryFeaturesKHR::default().ray_query(true);
-        let extensions = [CStr::as_ptr(ash::khr::ray_query::NAME)];
-        let mut info =
-            vk::DeviceCreateInfo::default().queue_create_infos(&queues).push_next(&mut core);
-        if rays {
-            info = info.enabled_extension_names(&extensions).push_next(&mut query);
-        }
+        let mut wanted = extras::Wanted::new(extras);
+        let info = wanted.create_info().queue_create_infos(&queues);
+        let validated = instance.is_validated();
         // SAFETY: the info points to locals, and `drop` waits for the device and drops the heap first.
         unsafe {
             let mut needs = DeviceNeeds::query(&instance.raw, physical, API_VERSION, &desc)?;
             let (info, enabled) = needs.merge(info)?;
             let device = instance.raw.create_device(physical, &info, None).unwrap();
             let engine = Engine::new(instance, physical, device, family);
-            let (setup, enabled) = (engine.begin().unwrap(), enabled.debug_utils(true));
+            let (setup, enabled) = (engine.begin().unwrap(), enabled.debug_utils(validated));
             let heap =
                 Heap::new(&engine.instance.raw, physical, &engine.device, &enabled, &desc, setup)?;
             engine.submit_and_wait(setup).unwrap();
-            let (info, name) =
-                (heap.info(), if on_lavapipe() { "llvmpipe" } else { "SwiftShader" });
-            assert!(info.device.contains(name) && info.backend == backend(), "running on\n{info}");
+            check_device(&heap, &desc);
             Ok(Self { parts: Some((heap, engine)) })
         }
     }
 
-    pub(crate) fn engine(&self) -> &Engine {
+    pub fn engine(&self) -> &Engine {
         &self.parts.as_ref().unwrap().1
     }
 
-    pub(crate) fn device(&self) -> &ash::Device {
+    pub fn device(&self) -> &ash::Device {
         &self.engine().device
     }
 
-    pub(crate) fn image(&self, spec: ImageSpec, texels: &[u8]) -> Image {
+    pub fn image(&self, spec: ImageSpec, texels: &[u8]) -> Image {
         let cmd = self.engine().begin().unwrap();
         let image = self.engine().image(cmd, spec, texels).unwrap();
         self.engine().submit_and_wait(cmd).unwrap();
@@ -107,37 +116,37 @@ impl Rig {
     }
 
     /// A 2D texture of two [`texel`]s.
-    pub(crate) fn texture(&self, id: u32) -> vk::ImageView {
+    pub fn texture(&self, id: u32) -> vk::ImageView {
         let texels = [texel(id, 0), texel(id, 1)];
         self.image(ImageSpec::new(RGBA, [2, 1]), bytemuck::cast_slice(&texels)).view
     }
 
-    pub(crate) fn textures(&self, count: u32) -> Vec<vk::ImageView> {
+    pub fn textures(&self, count: u32) -> Vec<vk::ImageView> {
         (0..count).map(|id| self.texture(id)).collect()
     }
 
-    pub(crate) fn buffer(&self, words: &[u32]) -> Buffer {
+    pub fn buffer(&self, words: &[u32]) -> Buffer {
         use vk::BufferUsageFlags as Usage;
         let texels = Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
         let usage = Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | texels;
         self.engine().buffer(usage, bytemuck::cast_slice(words)).unwrap()
     }
 
-    pub(crate) fn range(&self, words: &[u32]) -> BufferRange {
+    pub fn range(&self, words: &[u32]) -> BufferRange {
         whole(self.buffer(words))
     }
 
-    pub(crate) fn words(&self, buffer: Buffer) -> Vec<u32> {
+    pub fn words(&self, buffer: Buffer) -> Vec<u32> {
         to_words(&self.engine().read_buffer(buffer).unwrap())
     }
 
-    pub(crate) fn address(&self, buffer: Buffer) -> u64 {
+    pub fn address(&self, buffer: Buffer) -> u64 {
         let info = vk::BufferDeviceAddressInfo::default().buffer(buffer.raw);
         // SAFETY: the engine gives every buffer an address.
         unsafe { self.device().get_buffer_device_address(&info) }
     }
 
-    pub(crate) fn try_add<T: SlotType>(
+    pub fn try_add<T: SlotType>(
         &self,
         resource: impl Into<T::Resource>,
     ) -> bindless_heap::Result<Handle<T>> {
@@ -145,15 +154,15 @@ impl Rig {
         unsafe { self.register(resource) }
     }
 
-    pub(crate) fn add<T: SlotType>(&self, resource: impl Into<T::Resource>) -> Handle<T> {
+    pub fn add<T: SlotType>(&self, resource: impl Into<T::Resource>) -> Handle<T> {
         self.try_add(resource).unwrap()
     }
 
-    pub(crate) fn add_texture(&self, id: u32) -> Handle<slot::Texture2D> {
+    pub fn add_texture(&self, id: u32) -> Handle<slot::Texture2D> {
         self.add(self.texture(id))
     }
 
-    pub(crate) fn add_transient<T: SlotType>(
+    pub fn add_transient<T: SlotType>(
         &self,
         resources: &[impl Into<T::Resource> + Copy],
     ) -> bindless_heap::Result<ShaderHandle<T>> {
@@ -162,24 +171,24 @@ impl Rig {
     }
 
     /// A sampler under which the shaders read column 0, and one under which they read column 1.
-    pub(crate) fn samplers(&self) -> [Handle<slot::Sampler>; 2] {
+    pub fn samplers(&self) -> [Handle<slot::Sampler>; 2] {
         column_samplers().map(|desc| self.sampler(&desc).unwrap())
     }
 
-    pub(crate) fn compute_info(&self, spirv: &[u8]) -> vk::ComputePipelineCreateInfo<'static> {
+    pub fn compute_info(&self, spirv: &[u8]) -> vk::ComputePipelineCreateInfo<'static> {
         let stage = self.engine().stage(vk::ShaderStageFlags::COMPUTE, &to_words(spirv)).unwrap();
         vk::ComputePipelineCreateInfo::default().stage(stage)
     }
 
     /// Builds a pipeline exactly as it is described.
-    pub(crate) fn build(&self, info: vk::ComputePipelineCreateInfo<'_>) -> vk::Pipeline {
+    pub fn build(&self, info: vk::ComputePipelineCreateInfo<'_>) -> vk::Pipeline {
         let cache = vk::PipelineCache::null();
         // SAFETY: see the top of this file.
         let built = unsafe { self.device().create_compute_pipelines(cache, &[info], None) };
         self.engine().own(built.unwrap()[0], ash::Device::destroy_pipeline)
     }
 
-    pub(crate) fn compute(
+    pub fn compute(
         &self,
         name: &str,
         spirv: &[u8],
@@ -191,12 +200,12 @@ impl Rig {
     }
 
     /// `read.comp`, which reports call "reader".
-    pub(crate) fn reader(&self) -> vk::Pipeline {
+    pub fn reader(&self) -> vk::Pipeline {
         self.compute("reader", READ_COMP.bytes(), None)
     }
 
     /// Starts a frame's command buffer, with the heap bound.
-    pub(crate) fn begin(&self) -> vk::CommandBuffer {
+    pub fn begin(&self) -> vk::CommandBuffer {
         let cmd = self.engine().begin().unwrap();
         // SAFETY: it has just begun, on the only queue.
         unsafe {
@@ -207,12 +216,7 @@ impl Rig {
     }
 
     /// Records a probe of the lanes at an address.
-    pub(crate) fn dispatch_at(
-        &self,
-        cmd: vk::CommandBuffer,
-        pipeline: vk::Pipeline,
-        push: ProbePush,
-    ) {
+    pub fn dispatch_at(&self, cmd: vk::CommandBuffer, pipeline: vk::Pipeline, push: ProbePush) {
         // SAFETY: see the top of this file.
         unsafe {
             self.device().cmd_bind_pipeline(cmd, Point::COMPUTE, pipeline);
@@ -222,7 +226,7 @@ impl Rig {
     }
 
     /// Records a probe. The buffer will hold the results.
-    pub(crate) fn dispatch(
+    pub fn dispatch(
         &self,
         cmd: vk::CommandBuffer,
         pipeline: vk::Pipeline,
@@ -235,17 +239,17 @@ impl Rig {
         buffer
     }
 
-    pub(crate) fn results(&self, buffer: Buffer) -> Vec<Lane> {
+    pub fn results(&self, buffer: Buffer) -> Vec<Lane> {
         self.words(buffer).as_chunks().0.to_vec()
     }
 
     /// Each result's first word.
-    pub(crate) fn firsts(&self, buffer: Buffer) -> Vec<u32> {
+    pub fn firsts(&self, buffer: Buffer) -> Vec<u32> {
         self.words(buffer).into_iter().step_by(4).collect()
     }
 
     /// Runs the frame to its end, and reports it complete.
-    pub(crate) fn finish(&self, cmd: vk::CommandBuffer) {
+    pub fn finish(&self, cmd: vk::CommandBuffer) {
         // SAFETY: `cmd` is the frame's last, and is waited for along with all before it.
         unsafe {
             self.record_frame_end(cmd);
@@ -254,17 +258,12 @@ impl Rig {
         }
     }
 
-    pub(crate) fn empty_frame(&self) {
+    pub fn empty_frame(&self) {
         self.finish(self.begin());
     }
 
     /// A whole frame that runs one probe.
-    pub(crate) fn probe(
-        &self,
-        pipeline: vk::Pipeline,
-        operation: u32,
-        lanes: &[Lane],
-    ) -> Vec<Lane> {
+    pub fn probe(&self, pipeline: vk::Pipeline, operation: u32, lanes: &[Lane]) -> Vec<Lane> {
         let cmd = self.begin();
         let buffer = self.dispatch(cmd, pipeline, operation, lanes);
         self.finish(cmd);
@@ -272,24 +271,19 @@ impl Rig {
     }
 
     /// As [`probe`](Self::probe), giving each result's first word.
-    pub(crate) fn read(&self, pipeline: vk::Pipeline, operation: u32, lanes: &[Lane]) -> Vec<u32> {
+    pub fn read(&self, pipeline: vk::Pipeline, operation: u32, lanes: &[Lane]) -> Vec<u32> {
         self.probe(pipeline, operation, lanes).iter().map(|lane| lane[0]).collect()
     }
 
     /// As [`probe`](Self::probe), for lanes that ask for an image's size. SwiftShader answers that
     /// for four lanes from the first one's descriptor, `NonUniform` or not.
-    pub(crate) fn probe_sizes(
-        &self,
-        pipeline: vk::Pipeline,
-        operation: u32,
-        lanes: &[Lane],
-    ) -> Vec<Lane> {
-        let copies = if on_lavapipe() { 1 } else { 4 };
+    pub fn probe_sizes(&self, pipeline: vk::Pipeline, operation: u32, lanes: &[Lane]) -> Vec<Lane> {
+        let copies = if driver() == Driver::SwiftShader { 4 } else { 1 };
         let lanes: Vec<_> = lanes.iter().flat_map(|lane| vec![*lane; copies]).collect();
         self.probe(pipeline, operation, &lanes).into_iter().step_by(copies).collect()
     }
 
-    pub(crate) fn reports(&self) -> Vec<String> {
+    pub fn reports(&self) -> Vec<String> {
         self.take_faults().iter().map(ToString::to_string).collect()
     }
 }
@@ -309,14 +303,14 @@ impl Drop for Rig {
     }
 }
 
-pub(crate) fn column_samplers() -> [SamplerDesc; 2] {
+pub fn column_samplers() -> [SamplerDesc; 2] {
     [SamplerDesc::nearest(), SamplerDesc::nearest().address(vk::SamplerAddressMode::CLAMP_TO_EDGE)]
 }
 
-pub(crate) fn whole(buffer: Buffer) -> BufferRange {
+pub fn whole(buffer: Buffer) -> BufferRange {
     BufferRange::whole(buffer.raw, buffer.size)
 }
 
-pub(crate) fn to_words(bytes: &[u8]) -> Vec<u32> {
+pub fn to_words(bytes: &[u8]) -> Vec<u32> {
     bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect()
 }

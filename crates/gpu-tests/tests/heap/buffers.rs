@@ -145,10 +145,10 @@ fn every_lane_of_an_atomic_counts() {
 pub(crate) fn exercise_uniforms(spirv: &[u8], checked: bool) {
     let kind = DescriptorKind::UniformBuffer;
     let desc = heap_desc().capacity(kind, 8).transient_capacity(kind, 2).checked(checked);
-    let rig = match Rig::try_new(desc, false) {
+    let rig = match Rig::try_new(desc, &[]) {
         Err(Error::Unsupported { refusals, .. }) if !on_lavapipe() => {
-            let names = vec!["descriptorBindingUniformBufferUpdateAfterBind"];
-            return assert_eq!(refusals[0].1, Refusal::Missing { names });
+            let Refusal::Missing { names } = &refusals[0].1 else { panic!("{refusals:?}") };
+            return assert!(names.iter().all(|it| it.contains("UniformBuffer")), "{names:?}");
         }
         rig => rig.unwrap(),
     };
@@ -180,7 +180,7 @@ fn uniform_buffers_are_read_or_refused_by_name() {
 }
 
 #[test]
-fn a_freed_buffer_has_no_length_and_reads_zeros() {
+fn a_freed_or_unwritten_buffer_has_no_length_and_reads_zeros_at_any_element() {
     let rig = Rig::new(heap_desc());
     let pipeline = rig.compute("buffers", BUFFERS_COMP.bytes(), None);
     let handle = rig.add::<slot::Buffer>(rig.range(&[5; 80]).slice(256, vk::WHOLE_SIZE));
@@ -188,9 +188,12 @@ fn a_freed_buffer_has_no_length_and_reads_zeros() {
     assert_eq!([LOAD, SIZE].map(|action| rig.read(pipeline, action, &lanes)[0]), [5, 16]);
     rig.free(handle).unwrap();
     rig.empty_frame();
-    assert_eq!([LOAD, SIZE].map(|action| rig.read(pipeline, action, &lanes)[0]), [0, 0]);
 
-    // A write through the freed handle must not spoil the zeros that all bad handles read.
-    rig.probe(pipeline, STORE, &[[handle.shader().bits(), 0, 0, 99]]);
-    assert_eq!(rig.read(pipeline, LOAD, &[[0; 4], lanes[0]]), [0, 0]);
+    let elements = [0, 1, 16_384, 16_500, 40_000, 1 << 28, u32::MAX];
+    let bad = [handle.shader().bits(), 700, 0, 5000, u32::MAX];
+    let lanes: Vec<_> = bad.iter().flat_map(|&bits| elements.map(|at| [bits, 0, at, 99])).collect();
+    // A write through a bad handle must not spoil the zeros that they all read.
+    for action in (0..ACTIONS).chain([LOAD, 16 * 4]) {
+        assert_eq!(rig.read(pipeline, action, &lanes), vec![0; lanes.len()], "action {action}");
+    }
 }

@@ -1,16 +1,16 @@
 //! What checked mode reports, word for word.
 
 use ash::vk;
-use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::{IMAGES_COMP, ProbePush, READ_COMP};
-use bindless_heap::{DescriptorKind, Handle, slot};
+use bindless_gpu_tests::{Driver, driver, heap_desc};
+use bindless_heap::{DescriptorKind, Handle, ShaderHandle, slot};
 use bindless_renderer::{ComputeDesc, ImageDesc, Renderer, RendererDesc, Validation};
 
 use crate::buffers::STORE;
 use crate::engine::ImageSpec;
 use crate::frames::Gate;
 use crate::images::storage_image;
-use crate::rig::{BUFFER, MAGENTA, RGBA, Rig, TEXTURE, lanes_of, texel, to_words};
+use crate::rig::{BUFFER, Lane, MAGENTA, RGBA, Rig, TEXTURE, lanes_of, texel, to_words};
 use crate::stages::{STAGES, Stages};
 
 fn labelled<T: slot::SlotType>(
@@ -22,21 +22,37 @@ fn labelled<T: slot::SlotType>(
     unsafe { rig.register_named(resource, label) }.unwrap()
 }
 
-pub(crate) fn every_fault(rig: &Rig, stages: &Stages<'_>) {
-    let (view, volume) = (rig.texture(1), vk::ImageViewType::TYPE_3D);
-    let volume = rig.image(ImageSpec { shape: volume, ..ImageSpec::new(RGBA, [1, 1]) }, &[9; 4]);
-    let good = rig.add::<slot::Texture2D>(view).shader().bits();
-    let clouds = labelled::<slot::Texture3D>(rig, volume.view, "clouds").shader();
-    let lights = labelled::<slot::Buffer>(rig, rig.range(&[4, 5, 6]), "lights").shader();
-    let shadow = rig.shadow_sampler(&Default::default(), vk::CompareOp::LESS).unwrap().shader();
+/// What it takes to commit every fault.
+pub(crate) struct Mistakes<'r> {
+    rig: &'r Rig,
+    view: vk::ImageView,
+    good: u32,
+    clouds: ShaderHandle<slot::Texture3D>,
+    lights: ShaderHandle<slot::Buffer>,
+    shadow: ShaderHandle<slot::ShadowSampler>,
+}
 
-    for stage in STAGES {
+impl<'r> Mistakes<'r> {
+    pub(crate) fn new(rig: &'r Rig) -> Self {
+        let (view, volume) = (rig.texture(1), vk::ImageViewType::TYPE_3D);
+        let volume =
+            rig.image(ImageSpec { shape: volume, ..ImageSpec::new(RGBA, [1, 1]) }, &[9; 4]);
+        let good = rig.add::<slot::Texture2D>(view).shader().bits();
+        let clouds = labelled::<slot::Texture3D>(rig, volume.view, "clouds").shader();
+        let lights = labelled::<slot::Buffer>(rig, rig.range(&[4, 5, 6]), "lights").shader();
+        let shadow = rig.shadow_sampler(&Default::default(), vk::CompareOp::LESS).unwrap().shader();
+        Self { rig, view, good, clouds, lights, shadow }
+    }
+
+    /// `read` runs `read_one` in a whole frame, from a pipeline called "terrain".
+    pub(crate) fn make_each(&self, stage: &str, read: impl Fn(u32, Lane) -> u32) {
+        let Self { rig, view, good, clouds, lights, shadow } = *self;
         let expect = |operation, lane, value: u32, report: &str| {
-            assert_eq!(stages.read(stage, operation, lane), value, "{stage:?}: {report}");
+            assert_eq!(read(operation, lane), value, "{stage}: {report}");
             let whole =
                 format!("{report} in frame {} by pipeline 'terrain'", rig.completed_frame());
             let wanted = Vec::from_iter((!report.is_empty()).then_some(whole));
-            assert_eq!(rig.reports(), wanted, "{stage:?}");
+            assert_eq!(rig.reports(), wanted, "{stage}");
         };
         let texture = |bits, report: &str| expect(TEXTURE, [bits, 0, 0, 0], MAGENTA, report);
         expect(TEXTURE, [good, 0, 0, 0], texel(1, 0), "");
@@ -81,6 +97,15 @@ pub(crate) fn every_fault(rig: &Rig, stages: &Stages<'_>) {
             "expired transient handle: sampled image {index}, taken in frame {frame}, read"
         );
         texture(brief.bits(), &report);
+    }
+}
+
+pub(crate) fn every_fault(rig: &Rig, stages: &Stages<'_>) {
+    let mistakes = Mistakes::new(rig);
+    for stage in STAGES {
+        mistakes.make_each(&format!("{stage:?}"), |operation, lane| {
+            stages.read(stage, operation, lane)
+        });
     }
 }
 
@@ -150,7 +175,10 @@ fn errors_of_a_wrong_view_type(validation: Validation) -> Vec<String> {
 
 #[test]
 fn the_renderers_switch_turns_on_gpu_assisted_validation() {
-    assert_eq!(errors_of_a_wrong_view_type(Validation::Standard), [""; 0]);
+    // A GPU might not survive it unguarded.
+    if driver() != Driver::System {
+        assert_eq!(errors_of_a_wrong_view_type(Validation::Standard), [""; 0]);
+    }
     let errors = errors_of_a_wrong_view_type(Validation::GpuAssisted);
     assert!(!errors.is_empty(), "the layer sees only into sets, so the renderer must choose one");
     assert!(errors.iter().all(|it| it.contains("viewType-07752")), "{errors:#?}");

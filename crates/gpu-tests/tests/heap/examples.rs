@@ -1,8 +1,8 @@
 //! The `embed`, `tables` and `faults` examples.
 
-use bindless_gpu_tests::{Picture, example, scratch};
+use bindless_gpu_tests::{Picture, example, heap_desc, scratch};
 
-use crate::rig::on_lavapipe;
+use crate::rig::Rig;
 
 const MAGENTA: [u8; 4] = [255, 0, 255, 255];
 
@@ -46,7 +46,8 @@ fn tables_gives_each_planet_its_own_place_and_palette() {
         );
     }
     let said = String::from_utf8(command.output().unwrap().stderr).unwrap();
-    assert_eq!(said.contains("no push descriptors"), !on_lavapipe(), "{said}");
+    let pushes = Rig::new(heap_desc()).info().push_descriptors;
+    assert_eq!(said.contains("no push descriptors"), !pushes, "{said}");
 }
 
 #[test]

@@ -1,8 +1,6 @@
 //! Every feature of the heap, with its results read back from the GPU.
 
-#[allow(dead_code, reason = "the example uses the rest")]
-#[path = "../../../../examples/embed/src/engine/mod.rs"]
-mod engine;
+use bindless_gpu_tests::{engine, rig};
 
 mod buffers;
 mod checked;
@@ -11,11 +9,12 @@ mod examples;
 mod frames;
 mod images;
 mod interface;
+mod ray_pipelines;
 mod rays;
-mod rig;
 mod slots;
 mod stages;
 mod table_errors;
 mod tables;
 mod textures;
+mod video;
 mod wild_handles;

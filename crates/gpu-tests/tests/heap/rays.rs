@@ -5,18 +5,18 @@ use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::{heap, tables};
 use bindless_heap::{DescriptorKind, Error, Refusal, TableBinding, TableWrite, slot};
 
-use crate::rig::{Rig, lanes_of, on_lavapipe};
+use crate::rig::{Extra, Rig, lanes_of, on_lavapipe};
 use crate::wild_handles::{WildHandles, expect_faults};
 
 /// Destroys its structures when dropped.
-struct Builder<'r> {
+pub(crate) struct Builder<'r> {
     rig: &'r Rig,
     extension: ash::khr::acceleration_structure::Device,
     built: Vec<vk::AccelerationStructureKHR>,
 }
 
 impl<'r> Builder<'r> {
-    fn new(rig: &'r Rig) -> Self {
+    pub(crate) fn new(rig: &'r Rig) -> Self {
         let instance = &rig.engine().instance.raw;
         let extension = ash::khr::acceleration_structure::Device::new(instance, rig.device());
         Self { rig, extension, built: Vec::new() }
@@ -73,8 +73,24 @@ impl<'r> Builder<'r> {
             .index_type(vk::IndexType::NONE_KHR);
         let geometry = vk::AccelerationStructureGeometryKHR::default();
         let data = vk::AccelerationStructureGeometryDataKHR { triangles };
-        let (_, address) = self.build(Level::BOTTOM_LEVEL, geometry.geometry(data));
+        self.scene_of(geometry.geometry(data))
+    }
 
+    /// A top-level structure with one box around the z axis, from 1 to 2.
+    pub(crate) fn block(&mut self) -> vk::AccelerationStructureKHR {
+        let corners = self.input(bytemuck::cast_slice(&[-1f32, -1.0, 1.0, 1.0, 1.0, 2.0]));
+        let aabbs =
+            vk::AccelerationStructureGeometryAabbsDataKHR::default().data(corners).stride(24);
+        let geometry = vk::AccelerationStructureGeometryKHR::default()
+            .geometry_type(vk::GeometryTypeKHR::AABBS);
+        self.scene_of(geometry.geometry(vk::AccelerationStructureGeometryDataKHR { aabbs }))
+    }
+
+    fn scene_of(
+        &mut self,
+        geometry: vk::AccelerationStructureGeometryKHR<'_>,
+    ) -> vk::AccelerationStructureKHR {
+        let (_, address) = self.build(Level::BOTTOM_LEVEL, geometry);
         // A `VkAccelerationStructureInstanceKHR`: the identity, a full mask, and the address.
         let mut instance = [0u32; 16];
         [0, 5, 10].into_iter().for_each(|at| instance[at] = 1f32.to_bits());
@@ -100,7 +116,7 @@ impl Drop for Builder<'_> {
 fn rig_with_rays(checked: bool) -> Option<Rig> {
     let kind = DescriptorKind::AccelerationStructure;
     let desc = heap_desc().capacity(kind, 8).transient_capacity(kind, 4).checked(checked);
-    match Rig::try_new(desc, true) {
+    match Rig::try_new(desc, &[Extra::RayQuery]) {
         Err(Error::Unsupported { refusals, .. }) if !on_lavapipe() => {
             let Refusal::Missing { names } = &refusals[0].1 else { panic!("{refusals:?}") };
             assert!(names.contains(&"accelerationStructure"), "{names:?}");

@@ -1,11 +1,11 @@
 //! Handing out slots, and what shaders read from slots that hold nothing.
 
 use ash::vk;
-use bindless_gpu_tests::heap_desc;
+use bindless_gpu_tests::{Driver, driver, heap_desc};
 use bindless_heap::DescriptorKind::{CombinedImage, SampledImage, Sampler};
 use bindless_heap::{BufferProblem, Error, ImageRef, Refusal, SamplerDesc, ShaderHandle, slot};
 
-use crate::rig::{BUFFER, MAGENTA, Rig, TEXTURE, column_samplers, lanes_of, on_lavapipe, texel};
+use crate::rig::{BUFFER, MAGENTA, Rig, TEXTURE, column_samplers, lanes_of, texel};
 
 fn left_columns(ids: impl IntoIterator<Item = u32>) -> Vec<u32> {
     ids.into_iter().map(|id| texel(id, 0)).collect()
@@ -53,8 +53,9 @@ fn equal_samplers_share_a_slot_until_the_last_is_freed() {
     let lanes = [first, own].map(|sampler| [image, sampler.shader().bits(), 0, 0]);
 
     // The placeholder sampler repeats, and so reads column 0.
-    for column in [1, 0] {
-        rig.free(first).unwrap();
+    // Freeing one handle twice does not end the other's hold.
+    for (handle, column) in [(first, 1), (first, 1), (second, 0)] {
+        rig.free(handle).unwrap();
         assert_eq!(rig.read(reader, TEXTURE, &lanes), [texel(1, 1); 2], "in the frame that frees");
         assert_eq!(rig.read(reader, TEXTURE, &lanes), [texel(1, column), texel(1, 1)]);
     }
@@ -99,8 +100,8 @@ fn batches_and_ranges_fill_a_fragmented_array() {
 fn the_last_of_half_a_million_textures_is_read() {
     let desc = |count| heap_desc().capacity(SampledImage, count);
     let mut count = 500_000;
-    if !on_lavapipe() {
-        let Err(Error::Unsupported { refusals, .. }) = Rig::try_new(desc(count), false) else {
+    if driver() == Driver::SwiftShader {
+        let Err(Error::Unsupported { refusals, .. }) = Rig::try_new(desc(count), &[]) else {
             panic!("SwiftShader's limit of 500,000 covers all arrays together");
         };
         assert!(matches!(refusals[0].1, Refusal::Limit { .. }), "{refusals:?}");

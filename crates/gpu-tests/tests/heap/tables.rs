@@ -1,49 +1,19 @@
 //! Tables, dynamic offsets and push descriptors.
 
 use ash::vk::{self, DescriptorType as Type, PipelineBindPoint as Point};
-use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::{ProbePush, STAGES_VERT, StagesPush};
 use bindless_gpu_tests::shaders::tests::tables::{ATTACHMENT_FRAG, BUFFERS_COMP, EVERY_TYPE_COMP};
+use bindless_gpu_tests::{code, heap_desc};
 use bindless_heap::{
-    BufferRange, Error, ImageRef, PipelineLayout, Result, Table, TableBinding, TableError,
-    TableLayout, TableWrite,
+    BufferRange, Error, ImageRef, PipelineLayout, Table, TableBinding, TableError, TableLayout,
+    TableWrite,
 };
 
 use crate::engine::{Buffer, ImageSpec};
 use crate::frames::Gate;
 use crate::images::storage_image;
 use crate::rig::{RGBA, Rig, lanes_of, on_lavapipe, texel, whole};
-use crate::stages::{color_of, render_target};
-
-impl Rig {
-    pub(crate) fn try_layout(&self, bindings: &[TableBinding]) -> Result<TableLayout> {
-        // SAFETY: any immutable samplers are the heap's, and are never freed.
-        unsafe { self.create_table_layout(bindings) }
-    }
-
-    pub(crate) fn write(&self, table: Table, writes: &[TableWrite<'_>]) -> Result<()> {
-        // SAFETY: the engine keeps the resources.
-        unsafe { self.write_table(table, writes) }
-    }
-
-    pub(crate) fn table(&self, layout: TableLayout, writes: &[TableWrite<'_>]) -> Table {
-        let table = self.allocate_table(layout).unwrap();
-        self.write(table, writes).map(|()| table).unwrap()
-    }
-
-    /// Binds a table for compute.
-    pub(crate) fn select(
-        &self,
-        cmd: vk::CommandBuffer,
-        layout: PipelineLayout,
-        set: u32,
-        table: Table,
-        offsets: &[u32],
-    ) -> Result<()> {
-        // SAFETY: `cmd` comes from `begin`, and the engine keeps the resources.
-        unsafe { self.bind_table(cmd, Point::COMPUTE, layout, set, table, offsets) }
-    }
-}
+use crate::stages::color_of;
 
 /// `buffers.comp`, whose result is the sum of its head's first and last words, the first word of
 /// each tail, and a texel from the heap.
@@ -174,28 +144,19 @@ fn tables_hold_every_image_and_texel_type_with_arrays_and_immutable_samplers() {
 fn an_input_attachment_is_read_through_a_table() {
     let rig = Rig::new(heap_desc());
     let (engine, general) = (rig.engine(), vk::ImageLayout::GENERAL);
-    let target = render_target(&rig);
+    let target = rig.render_target();
     let input = rig.image(target.spec, &[1, 2, 3, 4].repeat(16));
-    let attachment = vk::AttachmentDescription::default().format(RGBA).initial_layout(general);
-    let attachments = [attachment.final_layout(general).samples(vk::SampleCountFlags::TYPE_1); 2];
-    let [colors, inputs] =
-        [0, 1].map(|attachment| [vk::AttachmentReference { attachment, layout: general }]);
-    let subpass =
-        [vk::SubpassDescription::default().color_attachments(&colors).input_attachments(&inputs)];
-    let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
-    let pass = engine.pass_from(&info, &[target.view, input.view], [4, 4]).unwrap();
+    let pass = rig.pass_with_input(target, input);
 
     let table = rig.try_layout(&[TableBinding::new(0, Type::INPUT_ATTACHMENT)]).unwrap();
     let layout = rig.create_pipeline_layout(&[table]).unwrap();
     let table = rig.table(table, &[TableWrite::image(0, ImageRef::new(input.view, general))]);
-    let (cmd, code) = (rig.begin(), [STAGES_VERT.words(), ATTACHMENT_FRAG.words()]);
+    let (cmd, code) = (rig.begin(), code![STAGES_VERT, ATTACHMENT_FRAG]);
+    let pipeline = rig.graphics("input", pass, &code, |info| info.layout = layout.raw());
     // SAFETY: the pipeline is built for this pass and layout, and the engine keeps the images.
     unsafe {
-        let pipeline = engine.with_pipeline_info(pass, [&code[0], &code[1]], |info| {
-            engine.pipeline(rig.pipeline("input").graphics(info.layout(layout.raw()))?)
-        });
         engine.begin_pass(cmd, pass, [0.0; 4], vk::SubpassContents::INLINE);
-        rig.device().cmd_bind_pipeline(cmd, Point::GRAPHICS, pipeline.unwrap());
+        rig.device().cmd_bind_pipeline(cmd, Point::GRAPHICS, pipeline);
         rig.bind_table(cmd, Point::GRAPHICS, layout, 1, table, &[]).unwrap();
         rig.push(cmd, &StagesPush::default());
         rig.device().cmd_draw(cmd, 3, 1, 0, 0);
@@ -288,10 +249,8 @@ fn descriptors_are_pushed_beside_the_heap_or_refused_by_name() {
     // SAFETY: there are no immutable samplers.
     let layout =
         unsafe { rig.create_push_layout(&bindings(Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER)) };
-    assert_eq!(rig.info().push_descriptors, on_lavapipe());
-    if !on_lavapipe() {
-        let feature = "VK_KHR_push_descriptor";
-        return assert_eq!(layout, Err(Error::MissingFeature { what: "pushed tables", feature }));
+    if !rig.info().push_descriptors && !on_lavapipe() {
+        return assert!(matches!(layout, Err(Error::MissingFeature { what: "pushed tables", .. })));
     }
     let (buffers, cmd) = (Buffers::with_layout(&rig, layout.unwrap()), rig.begin());
     assert_eq!(rig.allocate_table(buffers.table), Err(TableError::PushLayout.into()));

@@ -189,3 +189,50 @@ fn frame_memory_grows_without_moving_what_it_holds() {
         );
     }
 }
+
+#[test]
+fn freeing_a_sampler_too_often_does_not_take_it_from_draw_texture() {
+    let gpu = Gpu::new(heap_desc());
+    let ramp = TextureData::new_2d(FORMAT, 2, 1, [[0, 0, 0, 255], [255; 4]].concat()).unwrap();
+    let (ramp, target) = (gpu.create_texture("ramp", &ramp).unwrap(), target(&gpu, 8));
+    let draw = || {
+        let mut frame = gpu.begin_frame().unwrap();
+        let mut pass = frame.render(&PassDesc::new().color(&target, BLACK)).unwrap();
+        pass.draw_texture(&ramp, Vec2::ZERO, Vec2::new(8.0, 1.0)).unwrap();
+        drop(pass);
+        frame.submit().unwrap();
+        pixels(&gpu, &target)
+    };
+    let smooth = draw();
+    assert!((1..255).contains(&smooth[3][0]));
+    let clamped =
+        bindless_heap::SamplerDesc::linear().address(vk::SamplerAddressMode::CLAMP_TO_EDGE);
+    let own = gpu.heap().sampler(&clamped).unwrap();
+    for _ in 0..4 {
+        gpu.heap().free(own).unwrap();
+        assert_eq!(draw(), smooth);
+    }
+}
+
+#[test]
+fn a_hidden_fragments_fault_is_reported_unless_the_shader_asks_for_early_tests() {
+    let gpu = Gpu::new(heap_desc().checked(true));
+    let (target, front) = (target(&gpu, 4), gpu.create_texture("front", &solid(color(1))).unwrap());
+    let depth = ImageDesc::new(Format::D16_UNORM, [4, 1]).render_target();
+    let depth = gpu.create_image("depth", &depth).unwrap();
+    let front = strip(0.0, 1.0, 0.2, &front);
+    let hidden = Strip { depth: 0.8, image: bindless_heap::ShaderHandle::from_bits(900), ..front };
+    let strips = gpu.create_buffer("strips", &[front, hidden]).unwrap();
+    for (fragment, faults) in [(STRIPS_FRAG, 1), (STRIPS_EARLY_FRAG, 0)] {
+        let desc = GraphicsDesc::new(STRIPS_VERT, fragment).color(FORMAT);
+        let pipeline = pipeline(&gpu, |_| desc.depth(Format::D16_UNORM, vk::CompareOp::LESS, true));
+        let mut frame = gpu.begin_frame().unwrap();
+        let desc = PassDesc::new().color(&target, BLACK).depth(&depth, Some(1.0));
+        let push = StripPush { strips: strips.handle() };
+        frame.render(&desc).unwrap().bind(&pipeline).unwrap().draw(&push, QUAD, 0..2);
+        frame.submit().unwrap();
+        assert_eq!(pixels(&gpu, &target), [color(1); 4]);
+        gpu.finish().unwrap();
+        assert_eq!(gpu.heap().take_faults().len(), faults, "{fragment:?}");
+    }
+}

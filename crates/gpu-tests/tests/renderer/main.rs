@@ -4,6 +4,8 @@ mod demo;
 mod drawing;
 mod errors;
 mod lifetimes;
+#[cfg(target_os = "linux")]
+mod presenting;
 mod probing;
 mod reload;
 mod streaming;

@@ -1,7 +1,7 @@
 //! Uploads, of every shape and size.
 
 use bindless_gpu_tests::shaders::tests::renderer::StripPush;
-use bindless_gpu_tests::{Driver, Gpu, driver, heap_desc, scratch, solid};
+use bindless_gpu_tests::{Gpu, heap_desc, scratch, solid};
 use bindless_renderer::ash::vk::Format;
 use bindless_renderer::*;
 use glam::Vec4;
@@ -195,10 +195,19 @@ fn what_the_device_lacks_is_refused_by_name_and_leaks_nothing() {
     assert!(error.starts_with("banner: its width of 70000 is past"), "{error}");
 
     // Each driver lacks one of these.
-    let (format, bytes) = match driver() {
-        Driver::Lavapipe => (Format::ETC2_R8G8B8_UNORM_BLOCK, 8),
-        Driver::SwiftShader => (Format::R32G32B32_SFLOAT, 16 * 12),
+    let rare = [
+        (Format::ETC2_R8G8B8_UNORM_BLOCK, 8),
+        (Format::BC1_RGB_UNORM_BLOCK, 8),
+        (Format::R32G32B32_SFLOAT, 16 * 12),
+    ];
+    let lacks = |&(format, _): &(Format, usize)| {
+        // SAFETY: the device is the instance's.
+        let has = unsafe {
+            gpu.instance().get_physical_device_format_properties(gpu.physical_device(), format)
+        };
+        !has.optimal_tiling_features.contains(ash::vk::FormatFeatureFlags::SAMPLED_IMAGE)
     };
+    let (format, bytes) = rare.into_iter().find(lacks).unwrap();
     let lacking = TextureData::new_2d(format, 4, 4, vec![0; bytes]).unwrap();
     let error = gpu.create_texture("phone", &lacking).unwrap_err().to_string();
     assert!(error.starts_with(&format!("phone: this device cannot sample {format:?}")), "{error}");

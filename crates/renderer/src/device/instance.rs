@@ -50,10 +50,12 @@ impl Instance {
         }
 
         let debug_utils = validate || has(ext::debug_utils::NAME);
+        let layer_settings = validate && has_layer_settings(&entry);
         // MoltenVK is hidden without this.
         let portability = has(khr::portability_enumeration::NAME);
         let mut extensions: Vec<_> = window_extensions.iter().map(|it| it.as_ptr()).collect();
         extensions.extend(debug_utils.then_some(ext::debug_utils::NAME.as_ptr()));
+        extensions.extend(layer_settings.then_some(ext::layer_settings::NAME.as_ptr()));
         extensions.extend(portability.then_some(khr::portability_enumeration::NAME.as_ptr()));
 
         let on = vk::TRUE;
@@ -105,6 +107,22 @@ impl Instance {
     pub(crate) fn surfaces(&self) -> khr::surface::Instance {
         khr::surface::Instance::new(&self.entry, &self.raw)
     }
+}
+
+/// An older layer lacks `VK_EXT_layer_settings`, and an older loader refuses it.
+fn has_layer_settings(entry: &ash::Entry) -> bool {
+    // SAFETY: these only query the loader.
+    let (version, offered) = unsafe {
+        (
+            entry.try_enumerate_instance_version(),
+            entry.enumerate_instance_extension_properties(Some(LAYER)),
+        )
+    };
+    let is_it = |it: &vk::ExtensionProperties| {
+        it.extension_name_as_c_str() == Ok(ext::layer_settings::NAME)
+    };
+    version.ok().flatten() >= Some(vk::make_api_version(0, 1, 3, 272))
+        && offered.is_ok_and(|all| all.iter().any(is_it))
 }
 
 impl Drop for Instance {

@@ -7,22 +7,22 @@ use ash::{ext, vk};
 
 use super::Result;
 
-pub(crate) const API_VERSION: u32 = vk::API_VERSION_1_2;
+pub const API_VERSION: u32 = vk::API_VERSION_1_2;
 const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 /// Validation's errors. A clone outlives the instance, and so sees those of shutting down.
-pub(crate) type Errors = Arc<Mutex<Vec<String>>>;
+pub(super) type Errors = Arc<Mutex<Vec<String>>>;
 
-pub(crate) struct Instance {
-    pub(crate) raw: ash::Instance,
-    pub(crate) errors: Errors,
+pub struct Instance {
+    pub raw: ash::Instance,
+    pub errors: Errors,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
     _entry: ash::Entry,
 }
 
 impl Instance {
     /// `checks` are the validation layer's settings to turn on. With none there is no layer.
-    pub(crate) fn new(checks: &[&CStr]) -> Result<Self> {
+    pub fn new(checks: &[&CStr]) -> Result<Self> {
         let on = vk::TRUE;
         let setting = |name| vk::LayerSettingEXT {
             ty: vk::LayerSettingTypeEXT::BOOL32,
@@ -32,7 +32,16 @@ impl Instance {
         };
         let settings: Vec<_> = checks.iter().copied().map(setting).collect();
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
-        let (layers, extensions) = ([LAYER.as_ptr()], [ext::debug_utils::NAME.as_ptr()]);
+        // SAFETY: loading Vulkan runs only its own initialisers, and the call only queries it.
+        let (entry, loader) = unsafe {
+            let entry = ash::Entry::load()?;
+            (entry.clone(), entry.try_enumerate_instance_version()?)
+        };
+        let (layers, mut extensions) = ([LAYER.as_ptr()], vec![ext::debug_utils::NAME.as_ptr()]);
+        // An older loader refuses the extension, but passes the settings on all the same.
+        if loader >= Some(vk::make_api_version(0, 1, 3, 272)) {
+            extensions.push(ext::layer_settings::NAME.as_ptr());
+        }
         let app = vk::ApplicationInfo::default().api_version(API_VERSION);
         let mut info = vk::InstanceCreateInfo::default().application_info(&app);
         if !checks.is_empty() {
@@ -47,7 +56,6 @@ impl Instance {
             .user_data(Arc::as_ptr(&errors).cast_mut().cast());
         // SAFETY: the infos point to the locals above, and `errors` outlives the messenger.
         unsafe {
-            let entry = ash::Entry::load()?;
             let raw = entry.create_instance(&info, None).map_err(|result| match result {
                 vk::Result::ERROR_LAYER_NOT_PRESENT => "the validation layer is missing".into(),
                 result => format!("no Vulkan 1.2 instance: {result}"),
@@ -62,12 +70,21 @@ impl Instance {
         }
     }
 
-    /// The first device that can draw and compute, with the queue family that does.
-    pub(crate) fn choose_device(&self) -> Result<(vk::PhysicalDevice, u32)> {
+    pub fn is_validated(&self) -> bool {
+        self.messenger.is_some()
+    }
+
+    /// The best device that can draw and compute, with the queue family that does.
+    pub fn choose_device(&self) -> Result<(vk::PhysicalDevice, u32)> {
         let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
         // SAFETY: these only query the live instance and its own devices.
         unsafe {
-            for physical in self.raw.enumerate_physical_devices()? {
+            let mut devices = self.raw.enumerate_physical_devices()?;
+            devices.sort_by_key(|it| {
+                let ty = self.raw.get_physical_device_properties(*it).device_type;
+                (ty != vk::PhysicalDeviceType::DISCRETE_GPU, ty == vk::PhysicalDeviceType::CPU)
+            });
+            for physical in devices {
                 let families = self.raw.get_physical_device_queue_family_properties(physical);
                 if let Some(at) = families.iter().position(|it| it.queue_flags.contains(wanted)) {
                     return Ok((physical, at as u32));

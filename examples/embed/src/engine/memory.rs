@@ -6,32 +6,32 @@ use super::{Engine, Result};
 
 /// A buffer that the host can read and write.
 #[derive(Clone, Copy)]
-pub(crate) struct Buffer {
-    pub(crate) raw: vk::Buffer,
-    pub(crate) size: u64,
+pub struct Buffer {
+    pub raw: vk::Buffer,
+    pub size: u64,
     memory: vk::DeviceMemory,
 }
 
 /// An image with one level. `layers` is the depth of a 3D one.
 #[derive(Clone, Copy)]
-pub(crate) struct ImageSpec {
-    pub(crate) shape: vk::ImageViewType,
-    pub(crate) format: vk::Format,
-    pub(crate) size: [u32; 2],
-    pub(crate) layers: u32,
-    pub(crate) usage: vk::ImageUsageFlags,
+pub struct ImageSpec {
+    pub shape: vk::ImageViewType,
+    pub format: vk::Format,
+    pub size: [u32; 2],
+    pub layers: u32,
+    pub usage: vk::ImageUsageFlags,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Image {
-    pub(crate) view: vk::ImageView,
-    pub(crate) spec: ImageSpec,
+pub struct Image {
+    pub view: vk::ImageView,
+    pub spec: ImageSpec,
     raw: vk::Image,
 }
 
 impl ImageSpec {
     /// A 2D texture.
-    pub(crate) fn new(format: vk::Format, size: [u32; 2]) -> Self {
+    pub fn new(format: vk::Format, size: [u32; 2]) -> Self {
         let (shape, usage) = (vk::ImageViewType::TYPE_2D, vk::ImageUsageFlags::SAMPLED);
         Self { shape, format, size, layers: 1, usage }
     }
@@ -54,7 +54,23 @@ impl ImageSpec {
         vk::BufferImageCopy::default().image_subresource(layers).image_extent(extent)
     }
 
-    fn range(&self) -> vk::ImageSubresourceRange {
+    /// Moves all of an image to another layout.
+    pub fn change(
+        &self,
+        image: vk::Image,
+        old: Layout,
+        new: Layout,
+    ) -> vk::ImageMemoryBarrier<'static> {
+        vk::ImageMemoryBarrier::default()
+            .image(image)
+            .subresource_range(self.range())
+            .old_layout(old)
+            .new_layout(new)
+            .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
+            .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)
+    }
+
+    pub fn range(&self) -> vk::ImageSubresourceRange {
         let vk::ImageSubresourceLayers { aspect_mask, layer_count, .. } =
             self.whole().image_subresource;
         vk::ImageSubresourceRange { aspect_mask, layer_count, level_count: 1, ..Default::default() }
@@ -78,7 +94,7 @@ impl Engine {
     }
 
     /// A buffer that holds `bytes`, and has a device address.
-    pub(crate) fn buffer(&self, usage: vk::BufferUsageFlags, bytes: &[u8]) -> Result<Buffer> {
+    pub fn buffer(&self, usage: vk::BufferUsageFlags, bytes: &[u8]) -> Result<Buffer> {
         let (device, size) = (&self.device, bytes.len() as u64);
         let usage = usage | vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS;
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
@@ -96,7 +112,7 @@ impl Engine {
     }
 
     /// What a buffer holds, once the work that writes it has finished.
-    pub(crate) fn read_buffer(&self, buffer: Buffer) -> Result<Vec<u8>> {
+    pub fn read_buffer(&self, buffer: Buffer) -> Result<Vec<u8>> {
         // SAFETY: the memory is host-visible, coherent and this long.
         unsafe {
             let mapped =
@@ -107,13 +123,8 @@ impl Engine {
         }
     }
 
-    /// Creates an image, and records its upload. `texels` are all of them, or none.
-    pub(crate) fn image(
-        &self,
-        cmd: vk::CommandBuffer,
-        spec: ImageSpec,
-        texels: &[u8],
-    ) -> Result<Image> {
+    /// An image with its memory, and no view or layout yet.
+    pub fn bare_image(&self, spec: ImageSpec) -> Result<vk::Image> {
         use vk::{ImageUsageFlags as Usage, ImageViewType as Shape};
         if spec.size.iter().any(|side| *side > self.max_image_side) {
             return Err(format!("an image's sides can be at most {}", self.max_image_side).into());
@@ -132,33 +143,37 @@ impl Engine {
             Shape::CUBE | Shape::CUBE_ARRAY => info.flags = vk::ImageCreateFlags::CUBE_COMPATIBLE,
             _ => {}
         }
-        let view = vk::ImageViewCreateInfo::default().view_type(spec.shape).format(spec.format);
-        // SAFETY: the image is new and is bound before use, and `cmd` is recording.
+        // SAFETY: the image is new, and gets the memory that it asks for.
         unsafe {
             let raw = self.own(device.create_image(&info, None)?, ash::Device::destroy_image);
             let needs = device.get_image_memory_requirements(raw);
             device.bind_image_memory(raw, self.allocate(needs, Memory::DEVICE_LOCAL)?, 0)?;
-            let view = device.create_image_view(&view.image(raw).subresource_range(range), None)?;
-            let view = self.own(view, ash::Device::destroy_image_view);
+            Ok(raw)
+        }
+    }
 
-            let change = vk::ImageMemoryBarrier::default()
-                .image(raw)
-                .subresource_range(range)
-                .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
-                .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE);
-            let written = Layout::TRANSFER_DST_OPTIMAL;
-            self.barrier(cmd, &[change.new_layout(written)]);
+    /// Creates an image, and records its upload. `texels` are all of them, or none.
+    pub fn image(&self, cmd: vk::CommandBuffer, spec: ImageSpec, texels: &[u8]) -> Result<Image> {
+        let (device, raw, written) =
+            (&self.device, self.bare_image(spec)?, Layout::TRANSFER_DST_OPTIMAL);
+        let view = vk::ImageViewCreateInfo::default().view_type(spec.shape).format(spec.format);
+        // SAFETY: the image is bound, and `cmd` is recording.
+        unsafe {
+            let view =
+                device.create_image_view(&view.image(raw).subresource_range(spec.range()), None)?;
+            let view = self.own(view, ash::Device::destroy_image_view);
+            self.barrier(cmd, &[spec.change(raw, Layout::UNDEFINED, written)]);
             if !texels.is_empty() {
                 let source = self.buffer(vk::BufferUsageFlags::TRANSFER_SRC, texels)?;
-                device.cmd_copy_buffer_to_image(cmd, source.raw, raw, written, &[whole]);
+                device.cmd_copy_buffer_to_image(cmd, source.raw, raw, written, &[spec.whole()]);
             }
-            self.barrier(cmd, &[change.old_layout(written).new_layout(spec.layout())]);
+            self.barrier(cmd, &[spec.change(raw, written, spec.layout())]);
             Ok(Image { view, spec, raw })
         }
     }
 
     /// The texels of a render target or storage image that has four bytes in each.
-    pub(crate) fn read_image(&self, image: Image) -> Result<Vec<u8>> {
+    pub fn read_image(&self, image: Image) -> Result<Vec<u8>> {
         let ImageSpec { size: [width, height], layers, .. } = image.spec;
         let zeros = vec![0; width as usize * height as usize * layers as usize * 4];
         let (cmd, whole) = (self.begin()?, [image.spec.whole()]);

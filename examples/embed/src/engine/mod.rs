@@ -11,11 +11,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ash::vk;
 
-pub(crate) use instance::{API_VERSION, Instance};
-pub(crate) use memory::{Buffer, Image, ImageSpec};
-pub(crate) use pass::Pass;
+pub use instance::{API_VERSION, Instance};
+pub use memory::{Buffer, Image, ImageSpec};
+pub use pass::Pass;
 
-pub(crate) type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 type Destroy = Box<dyn FnOnce(&ash::Device) + Send>;
 
@@ -23,9 +23,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(crate) struct Engine {
-    pub(crate) device: ash::Device,
-    pub(crate) instance: Instance,
+pub struct Engine {
+    pub device: ash::Device,
+    pub instance: Instance,
+    pub physical: vk::PhysicalDevice,
     family: u32,
     max_image_side: u32,
     queue: Mutex<vk::Queue>,
@@ -35,7 +36,7 @@ pub(crate) struct Engine {
 
 impl Engine {
     /// Takes over a device that has one queue of `family`.
-    pub(crate) fn new(
+    pub fn new(
         instance: Instance,
         physical: vk::PhysicalDevice,
         device: ash::Device,
@@ -48,11 +49,20 @@ impl Engine {
             (Mutex::new(device.get_device_queue(family, 0)), memory, limits)
         };
         let max_image_side = limits.max_image_dimension2_d.min(limits.max_framebuffer_width);
-        Self { device, instance, family, max_image_side, queue, memory, owned: Mutex::default() }
+        Self {
+            device,
+            instance,
+            physical,
+            family,
+            max_image_side,
+            queue,
+            memory,
+            owned: Mutex::default(),
+        }
     }
 
     /// Keeps an object until the engine drops.
-    pub(crate) fn own<T: Copy + Send + 'static>(
+    pub fn own<T: Copy + Send + 'static>(
         &self,
         object: T,
         destroy: unsafe fn(&ash::Device, T, Option<&vk::AllocationCallbacks<'_>>),
@@ -63,10 +73,7 @@ impl Engine {
     }
 
     /// A command buffer with a pool of its own, so that any thread may record it.
-    pub(crate) fn command_buffer(
-        &self,
-        level: vk::CommandBufferLevel,
-    ) -> Result<vk::CommandBuffer> {
+    pub fn command_buffer(&self, level: vk::CommandBufferLevel) -> Result<vk::CommandBuffer> {
         let pool = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER)
             .queue_family_index(self.family);
@@ -80,21 +87,21 @@ impl Engine {
     }
 
     /// A new primary command buffer, recording.
-    pub(crate) fn begin(&self) -> Result<vk::CommandBuffer> {
+    pub fn begin(&self) -> Result<vk::CommandBuffer> {
         let cmd = self.command_buffer(vk::CommandBufferLevel::PRIMARY)?;
         // SAFETY: it is new.
         unsafe { self.device.begin_command_buffer(cmd, &Default::default()) }?;
         Ok(cmd)
     }
 
-    pub(crate) fn fence(&self) -> Result<vk::Fence> {
+    pub fn fence(&self) -> Result<vk::Fence> {
         // SAFETY: the default info is valid.
         let fence = unsafe { self.device.create_fence(&Default::default(), None) }?;
         Ok(self.own(fence, ash::Device::destroy_fence))
     }
 
     /// Ends `cmd` and submits it, with the semaphores of `info`. `fence` is null or unsignalled.
-    pub(crate) fn submit(
+    pub fn submit(
         &self,
         cmd: vk::CommandBuffer,
         info: vk::SubmitInfo<'_>,
@@ -110,7 +117,7 @@ impl Engine {
     }
 
     /// Waits for a submitted fence, and resets it.
-    pub(crate) fn wait(&self, fence: vk::Fence) -> Result {
+    pub fn wait(&self, fence: vk::Fence) -> Result {
         // SAFETY: the fence is the engine's, and is reset only once it has been signalled.
         unsafe {
             self.device.wait_for_fences(&[fence], true, u64::MAX)?;
@@ -118,20 +125,20 @@ impl Engine {
         }
     }
 
-    pub(crate) fn submit_and_wait(&self, cmd: vk::CommandBuffer) -> Result {
+    pub fn submit_and_wait(&self, cmd: vk::CommandBuffer) -> Result {
         let fence = self.fence()?;
         self.submit(cmd, Default::default(), fence)?;
         self.wait(fence)
     }
 
-    pub(crate) fn wait_idle(&self) -> Result {
+    pub fn wait_idle(&self) -> Result {
         let _queue = lock(&self.queue);
         // SAFETY: we hold the only queue.
         Ok(unsafe { self.device.device_wait_idle() }?)
     }
 
     /// Orders all that came before ahead of all that follows, the host's reads included.
-    pub(crate) fn barrier(&self, cmd: vk::CommandBuffer, images: &[vk::ImageMemoryBarrier<'_>]) {
+    pub fn barrier(&self, cmd: vk::CommandBuffer, images: &[vk::ImageMemoryBarrier<'_>]) {
         use vk::{AccessFlags as Access, PipelineStageFlags as Stage};
         let memory = [vk::MemoryBarrier::default()
             .src_access_mask(Access::MEMORY_WRITE)

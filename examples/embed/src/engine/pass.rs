@@ -5,15 +5,15 @@ use ash::vk;
 use super::{Engine, Image, Result};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Pass {
-    pub(crate) raw: vk::RenderPass,
-    pub(crate) framebuffer: vk::Framebuffer,
-    pub(crate) area: vk::Rect2D,
+pub struct Pass {
+    pub raw: vk::RenderPass,
+    pub framebuffer: vk::Framebuffer,
+    pub area: vk::Rect2D,
 }
 
 impl Engine {
     /// A pass that clears `target` and draws to it.
-    pub(crate) fn pass(&self, target: Image) -> Result<Pass> {
+    pub fn pass(&self, target: Image) -> Result<Pass> {
         let layout = vk::ImageLayout::GENERAL;
         let attachments = [vk::AttachmentDescription::default()
             .format(target.spec.format)
@@ -28,7 +28,7 @@ impl Engine {
         self.pass_from(&info, &[target.view], target.spec.size)
     }
 
-    pub(crate) fn pass_from(
+    pub fn pass_from(
         &self,
         info: &vk::RenderPassCreateInfo<'_>,
         views: &[vk::ImageView],
@@ -46,7 +46,7 @@ impl Engine {
         }
     }
 
-    pub(crate) fn begin_pass(
+    pub fn begin_pass(
         &self,
         cmd: vk::CommandBuffer,
         pass: Pass,
@@ -63,7 +63,7 @@ impl Engine {
         unsafe { self.device.cmd_begin_render_pass(cmd, &info, contents) };
     }
 
-    pub(crate) fn stage(
+    pub fn stage(
         &self,
         stage: vk::ShaderStageFlags,
         spirv: &[u32],
@@ -76,16 +76,12 @@ impl Engine {
     }
 
     /// Describes a pipeline that draws triangles in `pass`, and lends that to `create`.
-    pub(crate) fn with_pipeline_info<R>(
+    pub fn with_pipeline_info<R>(
         &self,
         pass: Pass,
-        [vertex, fragment]: [&[u32]; 2],
+        stages: &[vk::PipelineShaderStageCreateInfo<'_>],
         create: impl FnOnce(vk::GraphicsPipelineCreateInfo<'_>) -> Result<R>,
     ) -> Result<R> {
-        let stages = [
-            self.stage(vk::ShaderStageFlags::VERTEX, vertex)?,
-            self.stage(vk::ShaderStageFlags::FRAGMENT, fragment)?,
-        ];
         let vertices = vk::PipelineVertexInputStateCreateInfo::default();
         let triangles = vk::PipelineInputAssemblyStateCreateInfo::default()
             .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
@@ -102,7 +98,7 @@ impl Engine {
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&opaque);
         create(
             vk::GraphicsPipelineCreateInfo::default()
-                .stages(&stages)
+                .stages(stages)
                 .vertex_input_state(&vertices)
                 .input_assembly_state(&triangles)
                 .viewport_state(&viewport)
@@ -113,10 +109,7 @@ impl Engine {
         )
     }
 
-    pub(crate) fn pipeline(
-        &self,
-        info: vk::GraphicsPipelineCreateInfo<'_>,
-    ) -> Result<vk::Pipeline> {
+    pub fn pipeline(&self, info: vk::GraphicsPipelineCreateInfo<'_>) -> Result<vk::Pipeline> {
         let cache = vk::PipelineCache::null();
         // SAFETY: the info is that of `with_pipeline_info`, with a layout added.
         let built = unsafe { self.device.create_graphics_pipelines(cache, &[info], None) };

@@ -98,9 +98,9 @@ fn draw_to_file(renderer: &Renderer, mut viewer: Viewer, options: &Options) -> R
         }
         frame.submit()?;
     }
-    println!("{}", viewer.culling_report(renderer)?);
-    let path = options.out_or_default();
-    renderer.save_png(&picture, &path)?;
-    println!("Wrote {}", std::path::absolute(&path)?.display());
-    Ok(())
+    let report = viewer.culling_report(renderer)?;
+    if bindless_examples::executes() {
+        println!("{report}");
+    }
+    bindless_examples::save(renderer, &picture, options)
 }

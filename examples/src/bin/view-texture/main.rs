@@ -3,11 +3,13 @@
 //! A texture's handle has a type that follows its shape and format. The shader takes one handle of
 //! each type, and reads the one that is set.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use bindless_examples::shaders::view::*;
-use bindless_examples::{Example, Result, TARGET_FORMAT, Text, View, renderer_desc, with_renderer};
+use bindless_examples::{
+    Example, Options, Result, TARGET_FORMAT, Text, View, renderer_desc, with_renderer,
+};
 use bindless_heap::SamplerDesc;
 use bindless_renderer::ash::vk;
 use bindless_renderer::{
@@ -31,8 +33,9 @@ fn main() -> ExitCode {
         let exact = options.headless && options.size.is_none();
         let (choice, desc) = (Choice { path, mip, layer, exact }, renderer_desc(&options));
         if exact {
-            let out = options.out_or_default();
-            with_renderer(&desc, |renderer| Loaded::new(renderer, &choice)?.save(renderer, &out))
+            with_renderer(&desc, |renderer| {
+                Loaded::new(renderer, &choice)?.save(renderer, &options)
+            })
         } else {
             bindless_examples::run(&options, &desc, |renderer| Fitted::new(renderer, &choice))
         }
@@ -104,7 +107,7 @@ impl Loaded {
 
     /// Writes the texels one to one. A storage image may be as large as any texture, which a render
     /// target may not.
-    fn save(&self, renderer: &Renderer, out: &Path) -> Result {
+    fn save(&self, renderer: &Renderer, options: &Options) -> Result {
         let size = self.source.size.as_uvec2();
         let desc = ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size.into()).storage();
         let picture = renderer.create_image("picture", &desc)?;
@@ -121,9 +124,7 @@ impl Loaded {
         let mut frame = renderer.begin_frame()?;
         frame.compute(&copy)?.dispatch(&push, [size.x.div_ceil(8), size.y.div_ceil(8), 1])?;
         frame.submit()?;
-        renderer.save_png(&picture, out)?;
-        println!("Wrote {}", std::path::absolute(out)?.display());
-        Ok(())
+        bindless_examples::save(renderer, &picture, options)
     }
 }
 

@@ -1,0 +1,115 @@
+//! Presenting to a window on an X server of the test's own, which is then asked what it shows.
+
+use std::io::{BufRead, BufReader};
+use std::num::NonZeroU32;
+use std::process::{Child, Command, Stdio};
+use std::ptr::NonNull;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bindless_gpu_tests::{check_device, heap_desc};
+use bindless_renderer::ash::vk::Format;
+use bindless_renderer::{Renderer, RendererDesc, TextureData, Validation};
+use raw_window_handle as rwh;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{self, ConnectionExt};
+use x11rb::xcb_ffi::XCBConnection;
+
+struct Server(Child);
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+struct Window {
+    connection: XCBConnection,
+    id: u32,
+    _server: Server,
+}
+
+impl Window {
+    fn open() -> Self {
+        let mut xvfb = Command::new("Xvfb");
+        xvfb.args("-displayfd 1 -screen 0 128x128x24 -nolisten tcp -extension GLX".split(' '));
+        let mut server = Server(xvfb.stdout(Stdio::piped()).spawn().expect("Xvfb is on PATH"));
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        let display = std::ffi::CString::new(format!(":{}", number.trim())).unwrap();
+        let (connection, _) = XCBConnection::connect(Some(&display)).unwrap();
+        let (id, root) = (connection.generate_id().unwrap(), connection.setup().roots[0].root);
+        let class = xproto::WindowClass::INPUT_OUTPUT;
+        connection
+            .create_window(0, id, root, 0, 0, 8, 8, 0, class, 0, &Default::default())
+            .unwrap();
+        connection.map_window(id).unwrap().check().unwrap();
+        Self { connection, id, _server: server }
+    }
+
+    fn resize(&self, [width, height]: [u32; 2]) {
+        let size = xproto::ConfigureWindowAux::new().width(width).height(height);
+        self.connection.configure_window(self.id, &size).unwrap().check().unwrap();
+    }
+
+    /// Red, green and blue.
+    fn pixel(&self, x: u32, y: u32) -> [u8; 3] {
+        let packed = xproto::ImageFormat::Z_PIXMAP;
+        let asked = self.connection.get_image(packed, self.id, x as i16, y as i16, 1, 1, !0);
+        let bytes = asked.unwrap().reply().unwrap().data;
+        [bytes[2], bytes[1], bytes[0]]
+    }
+}
+
+impl rwh::HasDisplayHandle for Window {
+    fn display_handle(&self) -> Result<rwh::DisplayHandle<'_>, rwh::HandleError> {
+        let raw =
+            rwh::XcbDisplayHandle::new(NonNull::new(self.connection.get_raw_xcb_connection()), 0);
+        // SAFETY: the connection lives as long as `self`.
+        Ok(unsafe { rwh::DisplayHandle::borrow_raw(raw.into()) })
+    }
+}
+
+impl rwh::HasWindowHandle for Window {
+    fn window_handle(&self) -> Result<rwh::WindowHandle<'_>, rwh::HandleError> {
+        let raw = rwh::XcbWindowHandle::new(NonZeroU32::new(self.id).unwrap());
+        // SAFETY: so does the window.
+        Ok(unsafe { rwh::WindowHandle::borrow_raw(raw.into()) })
+    }
+}
+
+#[test]
+fn the_window_shows_each_picture_upright_at_each_size() {
+    let (window, heap) = (Arc::new(Window::open()), heap_desc().checked(true));
+    let desc = RendererDesc::default().heap(heap.clone()).validation(Validation::Standard);
+    let (renderer, mut swapchain) = Renderer::with_window(&desc, window.clone()).unwrap();
+    check_device(renderer.heap(), &heap);
+    for (blue, size @ [width, height]) in [(40, [64, 48]), (130, [100, 120]), (220, [2, 2])] {
+        let corners =
+            [[0, 0], [255, 0], [0, 255], [255, 255]].map(|[red, green]| [red, green, blue]);
+        let texels = corners.map(|[red, green, blue]| [red, green, blue, 255]).concat();
+        let picture = TextureData::new_2d(Format::R8G8B8A8_SRGB, 2, 2, texels).unwrap();
+        let picture = renderer.create_texture("corners", &picture).unwrap();
+        window.resize(size);
+        let shown =
+            || [0, 1, 2, 3].map(|n| window.pixel(n % 2 * (width - 1), n / 2 * (height - 1)));
+        let is_near = |shown: [[u8; 3]; 4]| {
+            shown
+                .as_flattened()
+                .iter()
+                .zip(corners.as_flattened())
+                .all(|(a, b)| a.abs_diff(*b) <= 1)
+        };
+        // A driver may present on a thread of its own.
+        let deadline = Instant::now() + Duration::from_secs(30);
+        while !is_near(shown()) {
+            assert!(Instant::now() < deadline, "at {size:?} the corners are {:?}", shown());
+            renderer.begin_frame().unwrap().present(&mut swapchain, size, &picture).unwrap();
+            renderer.finish().unwrap();
+        }
+    }
+    assert_eq!(renderer.heap().take_faults(), []);
+    let log = renderer.validation_log();
+    drop((swapchain, renderer));
+    assert_eq!(log.errors(), [""; 0]);
+}

@@ -1,0 +1,44 @@
+//! Every example, under validation.
+
+use bindless_gpu_tests::{example, scratch};
+
+/// Runs it checked and unchecked.
+fn runs(name: &str, args: &[&str]) {
+    let out = scratch(name).join("out.png");
+    for mode in [None, Some("--checked")] {
+        let mut command = example(name);
+        command.args(["--frames", "4", "--size", "320x200", "--out"]).arg(&out);
+        let output = command.args(args).args(mode).output().unwrap();
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        assert!(output.status.success(), "{command:?}: {}\n{said}", output.status);
+        assert!(said.contains("Nothing was drawn") && !out.exists(), "{said}");
+    }
+}
+
+macro_rules! examples {
+    ($($test:ident $name:literal $($arg:literal)*;)*) => {
+        $(#[test]
+        fn $test() {
+            runs($name, &[$($arg),*]);
+        })*
+
+        #[test]
+        fn no_example_is_left_out() {
+            for entry in std::fs::read_dir("../../examples/src/bin").unwrap() {
+                let path = entry.unwrap().path();
+                assert!([$($name),*].contains(&path.file_stem().unwrap().to_str().unwrap()), "{path:?}");
+            }
+        }
+    };
+}
+
+examples! {
+    embed "embed";
+    faults "faults";
+    gltf_scene "gltf-scene";
+    heap_info "heap-info";
+    streaming "streaming" "--textures" "256";
+    tables "tables";
+    textured_quads "textured-quads";
+    view_texture "view-texture" "../../assets/textured-quads.png";
+}

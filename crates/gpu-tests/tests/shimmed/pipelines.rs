@@ -1,0 +1,179 @@
+//! A pipeline from every committed shader.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use ash::vk::DescriptorType as Type;
+use bindless_gpu_tests::heap_desc;
+use bindless_heap::{DescriptorKind as Kind, PipelineLayout, TableBinding};
+
+use crate::rig::{Code, Extra, Rig};
+
+const FOLDERS: [&str; 3] =
+    ["../../assets/shaders", "../renderer/src/shaders", "tests/heap/version1"];
+
+/// Shaders of one folder and stem make one pipeline. These make others.
+const COMBINATIONS: &[&[&str]] = &[
+    &["bench/single.vert", "bench/plain.frag"],
+    &["heap/stages.vert", "tables/attachment.frag"],
+    &["renderer/strips.vert", "renderer/strips.early.frag"],
+    &["stages/relay.vert", "stages/relay.tesc", "stages/relay.tese", "stages/relay.frag"],
+    &["stages/relay.vert", "stages/relay.geom", "stages/relay.frag"],
+    &["stages/relay.task", "stages/relay.mesh", "stages/relay.frag"],
+];
+
+/// What an engine must enable for a shader with this in its name.
+const NEEDS: [(&str, Extra); 5] = [
+    (".tesc", Extra::Tessellation),
+    (".geom", Extra::Geometry),
+    (".mesh", Extra::Mesh),
+    (".rgen", Extra::RayPipelines),
+    ("/rays.", Extra::RayQuery),
+];
+
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+}
+
+/// The files of each pipeline. Every file is in one at least.
+fn pipelines() -> Vec<Vec<String>> {
+    let files = FOLDERS.iter().flat_map(|folder| files_in(folder.as_ref()));
+    let files: Vec<_> =
+        files.map(|path| path.display().to_string()).filter(|it| it.ends_with(".spv")).collect();
+    let mut by_stem = BTreeMap::<_, Vec<_>>::new();
+    for file in &files {
+        let stem = file.rsplitn(3, '.').last().unwrap();
+        by_stem.entry((stem, file.contains(".comp"))).or_default().push(file.clone());
+    }
+    let find = |name: &&str| files.iter().find(|it| it.contains(name)).unwrap().clone();
+    let mut all: Vec<Vec<_>> =
+        COMBINATIONS.iter().map(|it| it.iter().map(find).collect()).collect();
+    let combined = all.concat();
+    all.extend(by_stem.into_values().filter(|it| !it.iter().all(|file| combined.contains(file))));
+    all
+}
+
+/// The sets beside the heap's, as each binding's number, type and count.
+fn tables_of(file: &str) -> &'static [&'static [(u32, Type, u32)]] {
+    const COMBINED: Type = Type::COMBINED_IMAGE_SAMPLER;
+    const UNIFORM: &[(u32, Type, u32)] = &[(0, Type::UNIFORM_BUFFER, 1)];
+    let is = |name| file.contains(name);
+    match () {
+        () if is("tables/planet") => &[UNIFORM, UNIFORM, &[(0, COMBINED, 1)]],
+        () if is("tables/attachment") => &[&[(0, Type::INPUT_ATTACHMENT, 1)]],
+        () if is("tables/buffers") => {
+            &[&[(0, Type::UNIFORM_BUFFER, 1), (3, Type::STORAGE_BUFFER, 2)]]
+        }
+        () if is("tables/rays") => &[&[(0, Type::ACCELERATION_STRUCTURE_KHR, 2)]],
+        () if is("tables/video") => &[&[(0, COMBINED, 2), (1, COMBINED, 1)]],
+        () if is("headerless") => &[&[(0, Type::STORAGE_BUFFER, 1)]],
+        () if is("tables/every_type") => &[
+            &[
+                (0, Type::SAMPLER, 1),
+                (1, Type::SAMPLED_IMAGE, 3),
+                (2, COMBINED, 2),
+                (4, Type::SAMPLER, 2),
+                (5, COMBINED, 2),
+            ],
+            &[
+                (0, Type::STORAGE_IMAGE, 1),
+                (1, Type::UNIFORM_TEXEL_BUFFER, 1),
+                (2, Type::STORAGE_TEXEL_BUFFER, 1),
+            ],
+        ],
+        () => &[],
+    }
+}
+
+fn layout_for(rig: &Rig, file: &str) -> PipelineLayout {
+    let binding = |&(number, ty, count): &_| TableBinding::new(number, ty).count(count);
+    let table = |set: &&[_]| rig.try_layout(&Vec::from_iter(set.iter().map(binding))).unwrap();
+    rig.create_pipeline_layout(&Vec::from_iter(tables_of(file).iter().map(table))).unwrap()
+}
+
+/// A layout with one descriptor in set 0, for the shaders that know nothing of the heap.
+fn foreign_layout(rig: &Rig, ty: Type) -> ash::vk::PipelineLayout {
+    use ash::{Device, vk};
+    let stages = vk::ShaderStageFlags::ALL_GRAPHICS | vk::ShaderStageFlags::COMPUTE;
+    let bindings = [vk::DescriptorSetLayoutBinding::default()
+        .descriptor_type(ty)
+        .descriptor_count(1)
+        .stage_flags(stages)];
+    let ranges = [vk::PushConstantRange::default().stage_flags(stages).size(128)];
+    // SAFETY: the infos point to locals, and the engine keeps the objects.
+    unsafe {
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        let set = rig.device().create_descriptor_set_layout(&info, None).unwrap();
+        let sets = [rig.engine().own(set, Device::destroy_descriptor_set_layout)];
+        let info = vk::PipelineLayoutCreateInfo::default()
+            .set_layouts(&sets)
+            .push_constant_ranges(&ranges);
+        let layout = rig.device().create_pipeline_layout(&info, None).unwrap();
+        rig.engine().own(layout, Device::destroy_pipeline_layout)
+    }
+}
+
+fn create(rig: &Rig, files: &[String]) {
+    let bytes: Vec<_> = files.iter().map(|file| std::fs::read(file).unwrap()).collect();
+    let code: Vec<Code<'_>> =
+        files.iter().zip(&bytes).map(|(file, it)| (&**file, &it[..])).collect();
+    let (last, spirv) = code[code.len() - 1];
+    let (engine, layout) = (rig.engine(), layout_for(rig, last));
+    let pass = || rig.pass_with_input(rig.render_target(), rig.render_target());
+    let _ = match () {
+        () if last.contains("/foreign.") => {
+            rig.build(rig.compute_info(spirv).layout(foreign_layout(rig, Type::STORAGE_BUFFER)))
+        }
+        () if last.contains("/plain.") => {
+            let layout = foreign_layout(rig, Type::SAMPLED_IMAGE);
+            let create = |info: ash::vk::GraphicsPipelineCreateInfo<'_>| {
+                engine.pipeline(info.layout(layout))
+            };
+            engine.with_pipeline_info(pass(), &rig.stages(&code), create).unwrap()
+        }
+        () if last.contains(".comp") => rig.compute(last, spirv, Some(layout)),
+        () if last.contains("/trace.") => rig.ray_pipeline(last, &code).raw,
+        () => rig.graphics(last, pass(), &code, |info| info.layout = layout.raw()),
+    };
+}
+
+fn create_all(checked: bool) {
+    let mut by_need = BTreeMap::<_, Vec<_>>::new();
+    for files in pipelines() {
+        let need = NEEDS.iter().position(|(part, _)| files.iter().any(|file| file.contains(part)));
+        by_need.entry(need).or_default().push(files);
+    }
+    assert!(by_need[&None].len() > 30);
+    for (need, pipelines) in by_need {
+        let extra = need.map(|at| NEEDS[at].1);
+        let mut desc = heap_desc().checked(checked);
+        desc = desc.capacity(Kind::UniformBuffer, 8).capacity(Kind::CombinedImage, 8);
+        if matches!(extra, Some(Extra::RayQuery | Extra::RayPipelines)) {
+            desc = desc.capacity(Kind::AccelerationStructure, 8);
+        }
+        let Some(rig) = Rig::having(desc, extra.as_slice()) else {
+            // RADV's default chip has them all, so that every shader is compiled somewhere.
+            assert_ne!(
+                std::env::var("BINDLESS_SHIM_CHIP").unwrap(),
+                "navi21",
+                "it lacks {extra:?}"
+            );
+            continue;
+        };
+        for files in pipelines {
+            println!("{files:?}");
+            create(&rig, &files);
+        }
+    }
+}
+
+#[test]
+fn every_committed_shader_makes_a_pipeline() {
+    create_all(false);
+}
+
+#[test]
+fn every_committed_shader_makes_a_checked_pipeline() {
+    create_all(true);
+}
