@@ -25,7 +25,7 @@ mod generated_shaders {
         /// The SPIR-V of `single.vert`.
         pub const SINGLE_VERT: ::bindless_heap::Shader<QuadPush> = ::bindless_heap::Shader::new("bench/single.vert.spv", include_bytes!("bench/single.vert.spv"));
 
-        /// `Quad`, as `batch.vert` lays it out in `BindlessZerosQuads`.
+        /// `Quad`, as `batch.vert` lays it out in `BindlessStrideQuads`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Quad {
@@ -92,6 +92,1237 @@ mod generated_shaders {
         }
     }
 
+    /// The shaders in `cost`.
+    pub mod cost {
+        /// The SPIR-V of `blur.hand.comp`.
+        pub const BLUR_HAND_COMP: ::bindless_heap::Shader<BlurHandCompP> = ::bindless_heap::Shader::new("cost/blur.hand.comp.spv", include_bytes!("cost/blur.hand.comp.spv"));
+
+        /// The SPIR-V of `blur.ours.comp`.
+        pub const BLUR_OURS_COMP: ::bindless_heap::Shader<BlurOursCompP> = ::bindless_heap::Shader::new("cost/blur.ours.comp.spv", include_bytes!("cost/blur.ours.comp.spv"));
+
+        /// The SPIR-V of `copy.hand.comp`.
+        pub const COPY_HAND_COMP: ::bindless_heap::Shader<CopyHandCompP> = ::bindless_heap::Shader::new("cost/copy.hand.comp.spv", include_bytes!("cost/copy.hand.comp.spv"));
+
+        /// The SPIR-V of `copy.ours.comp`.
+        pub const COPY_OURS_COMP: ::bindless_heap::Shader<CopyOursCompP> = ::bindless_heap::Shader::new("cost/copy.ours.comp.spv", include_bytes!("cost/copy.ours.comp.spv"));
+
+        /// The SPIR-V of `cull.hand.comp`.
+        pub const CULL_HAND_COMP: ::bindless_heap::Shader<CullHandCompP> = ::bindless_heap::Shader::new("cost/cull.hand.comp.spv", include_bytes!("cost/cull.hand.comp.spv"));
+
+        /// The SPIR-V of `cull.ours.comp`.
+        pub const CULL_OURS_COMP: ::bindless_heap::Shader<CullOursCompP> = ::bindless_heap::Shader::new("cost/cull.ours.comp.spv", include_bytes!("cost/cull.ours.comp.spv"));
+
+        /// The SPIR-V of `forward.hand.frag`.
+        pub const FORWARD_HAND_FRAG: ::bindless_heap::Shader<ForwardHandFragP> = ::bindless_heap::Shader::new("cost/forward.hand.frag.spv", include_bytes!("cost/forward.hand.frag.spv"));
+
+        /// The SPIR-V of `forward.hand.vert`.
+        pub const FORWARD_HAND_VERT: ::bindless_heap::Shader<ForwardHandFragP> = ::bindless_heap::Shader::new("cost/forward.hand.vert.spv", include_bytes!("cost/forward.hand.vert.spv"));
+
+        /// The SPIR-V of `forward.ours.frag`.
+        pub const FORWARD_OURS_FRAG: ::bindless_heap::Shader<ForwardOursFragP> = ::bindless_heap::Shader::new("cost/forward.ours.frag.spv", include_bytes!("cost/forward.ours.frag.spv"));
+
+        /// The SPIR-V of `forward.ours.vert`.
+        pub const FORWARD_OURS_VERT: ::bindless_heap::Shader<ForwardOursFragP> = ::bindless_heap::Shader::new("cost/forward.ours.vert.spv", include_bytes!("cost/forward.ours.vert.spv"));
+
+        /// The SPIR-V of `histogram.hand.comp`.
+        pub const HISTOGRAM_HAND_COMP: ::bindless_heap::Shader<HistogramHandCompP> = ::bindless_heap::Shader::new("cost/histogram.hand.comp.spv", include_bytes!("cost/histogram.hand.comp.spv"));
+
+        /// The SPIR-V of `histogram.ours.comp`.
+        pub const HISTOGRAM_OURS_COMP: ::bindless_heap::Shader<HistogramOursCompP> = ::bindless_heap::Shader::new("cost/histogram.ours.comp.spv", include_bytes!("cost/histogram.ours.comp.spv"));
+
+        /// The SPIR-V of `lights.hand.comp`.
+        pub const LIGHTS_HAND_COMP: ::bindless_heap::Shader<LightsHandCompP> = ::bindless_heap::Shader::new("cost/lights.hand.comp.spv", include_bytes!("cost/lights.hand.comp.spv"));
+
+        /// The SPIR-V of `lights.ours.comp`.
+        pub const LIGHTS_OURS_COMP: ::bindless_heap::Shader<LightsOursCompP> = ::bindless_heap::Shader::new("cost/lights.ours.comp.spv", include_bytes!("cost/lights.ours.comp.spv"));
+
+        /// The SPIR-V of `material.hand.comp`.
+        pub const MATERIAL_HAND_COMP: ::bindless_heap::Shader<MaterialHandCompP> = ::bindless_heap::Shader::new("cost/material.hand.comp.spv", include_bytes!("cost/material.hand.comp.spv"));
+
+        /// The SPIR-V of `material.ours.comp`.
+        pub const MATERIAL_OURS_COMP: ::bindless_heap::Shader<MaterialOursCompP> = ::bindless_heap::Shader::new("cost/material.ours.comp.spv", include_bytes!("cost/material.ours.comp.spv"));
+
+        /// The SPIR-V of `mips.hand.comp`.
+        pub const MIPS_HAND_COMP: ::bindless_heap::Shader<MipsHandCompP> = ::bindless_heap::Shader::new("cost/mips.hand.comp.spv", include_bytes!("cost/mips.hand.comp.spv"));
+
+        /// The SPIR-V of `mips.ours.comp`.
+        pub const MIPS_OURS_COMP: ::bindless_heap::Shader<MipsOursCompP> = ::bindless_heap::Shader::new("cost/mips.ours.comp.spv", include_bytes!("cost/mips.ours.comp.spv"));
+
+        /// The SPIR-V of `post.hand.comp`.
+        pub const POST_HAND_COMP: ::bindless_heap::Shader<PostHandCompP> = ::bindless_heap::Shader::new("cost/post.hand.comp.spv", include_bytes!("cost/post.hand.comp.spv"));
+
+        /// The SPIR-V of `post.ours.comp`.
+        pub const POST_OURS_COMP: ::bindless_heap::Shader<PostOursCompP> = ::bindless_heap::Shader::new("cost/post.ours.comp.spv", include_bytes!("cost/post.ours.comp.spv"));
+
+        /// The SPIR-V of `sprites.hand.frag`.
+        pub const SPRITES_HAND_FRAG: ::bindless_heap::Shader<SpritesHandFragP> = ::bindless_heap::Shader::new("cost/sprites.hand.frag.spv", include_bytes!("cost/sprites.hand.frag.spv"));
+
+        /// The SPIR-V of `sprites.hand.vert`.
+        pub const SPRITES_HAND_VERT: ::bindless_heap::Shader<SpritesHandFragP> = ::bindless_heap::Shader::new("cost/sprites.hand.vert.spv", include_bytes!("cost/sprites.hand.vert.spv"));
+
+        /// The SPIR-V of `sprites.ours.frag`.
+        pub const SPRITES_OURS_FRAG: ::bindless_heap::Shader<SpritesOursFragP> = ::bindless_heap::Shader::new("cost/sprites.ours.frag.spv", include_bytes!("cost/sprites.ours.frag.spv"));
+
+        /// The SPIR-V of `sprites.ours.vert`.
+        pub const SPRITES_OURS_VERT: ::bindless_heap::Shader<SpritesOursFragP> = ::bindless_heap::Shader::new("cost/sprites.ours.vert.spv", include_bytes!("cost/sprites.ours.vert.spv"));
+
+        /// The SPIR-V of `terrain.hand.frag`.
+        pub const TERRAIN_HAND_FRAG: ::bindless_heap::Shader<TerrainHandFragP> = ::bindless_heap::Shader::new("cost/terrain.hand.frag.spv", include_bytes!("cost/terrain.hand.frag.spv"));
+
+        /// The SPIR-V of `terrain.hand.vert`.
+        pub const TERRAIN_HAND_VERT: ::bindless_heap::Shader<TerrainHandFragP> = ::bindless_heap::Shader::new("cost/terrain.hand.vert.spv", include_bytes!("cost/terrain.hand.vert.spv"));
+
+        /// The SPIR-V of `terrain.ours.frag`.
+        pub const TERRAIN_OURS_FRAG: ::bindless_heap::Shader<TerrainOursFragP> = ::bindless_heap::Shader::new("cost/terrain.ours.frag.spv", include_bytes!("cost/terrain.ours.frag.spv"));
+
+        /// The SPIR-V of `terrain.ours.vert`.
+        pub const TERRAIN_OURS_VERT: ::bindless_heap::Shader<TerrainOursFragP> = ::bindless_heap::Shader::new("cost/terrain.ours.vert.spv", include_bytes!("cost/terrain.ours.vert.spv"));
+
+        /// `P`, as `blur.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct BlurHandCompP {
+            /// `src`, at byte 0.
+            pub src: u32,
+            /// `s`, at byte 4.
+            pub s: u32,
+            /// `dst`, at byte 8.
+            pub dst: u32,
+            /// `k`, at byte 12.
+            pub k: f32,
+            /// `size`, at byte 16.
+            pub size: ::glam::IVec2,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<BlurHandCompP>() == 24);
+            assert!(::core::mem::offset_of!(BlurHandCompP, src) == 0);
+            assert!(::core::mem::offset_of!(BlurHandCompP, s) == 4);
+            assert!(::core::mem::offset_of!(BlurHandCompP, dst) == 8);
+            assert!(::core::mem::offset_of!(BlurHandCompP, k) == 12);
+            assert!(::core::mem::offset_of!(BlurHandCompP, size) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for BlurHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for BlurHandCompP {}
+        impl ::core::default::Default for BlurHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `blur.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct BlurOursCompP {
+            /// `src`, at byte 0.
+            pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `s`, at byte 4.
+            pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// `dst`, at byte 8.
+            pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+            /// `k`, at byte 12.
+            pub k: f32,
+            /// `size`, at byte 16.
+            pub size: ::glam::IVec2,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<BlurOursCompP>() == 24);
+            assert!(::core::mem::offset_of!(BlurOursCompP, src) == 0);
+            assert!(::core::mem::offset_of!(BlurOursCompP, s) == 4);
+            assert!(::core::mem::offset_of!(BlurOursCompP, dst) == 8);
+            assert!(::core::mem::offset_of!(BlurOursCompP, k) == 12);
+            assert!(::core::mem::offset_of!(BlurOursCompP, size) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for BlurOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for BlurOursCompP {}
+        impl ::core::default::Default for BlurOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `V`, as `copy.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct V {
+            /// `v`, at byte 0. Its elements follow the struct, without a gap.
+            pub v: [::glam::Vec4; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<V>() == 0);
+            assert!(::core::mem::offset_of!(V, v) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for V {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for V {}
+        impl ::core::default::Default for V {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `copy.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct CopyHandCompP {
+            /// `a`, at byte 0.
+            pub a: u32,
+            /// `b`, at byte 4.
+            pub b: u32,
+            /// `c`, at byte 8.
+            pub c: u32,
+            /// `k`, at byte 12.
+            pub k: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<CopyHandCompP>() == 16);
+            assert!(::core::mem::offset_of!(CopyHandCompP, a) == 0);
+            assert!(::core::mem::offset_of!(CopyHandCompP, b) == 4);
+            assert!(::core::mem::offset_of!(CopyHandCompP, c) == 8);
+            assert!(::core::mem::offset_of!(CopyHandCompP, k) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for CopyHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for CopyHandCompP {}
+        impl ::core::default::Default for CopyHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `copy.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct CopyOursCompP {
+            /// `a`, at byte 0.
+            pub a: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `b`, at byte 4.
+            pub b: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `c`, at byte 8.
+            pub c: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `k`, at byte 12.
+            pub k: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<CopyOursCompP>() == 16);
+            assert!(::core::mem::offset_of!(CopyOursCompP, a) == 0);
+            assert!(::core::mem::offset_of!(CopyOursCompP, b) == 4);
+            assert!(::core::mem::offset_of!(CopyOursCompP, c) == 8);
+            assert!(::core::mem::offset_of!(CopyOursCompP, k) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for CopyOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for CopyOursCompP {}
+        impl ::core::default::Default for CopyOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Object`, as `cull.hand.comp` lays it out in `Objects`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Object {
+            /// `sphere`, at byte 0.
+            pub sphere: ::glam::Vec4,
+            /// `first`, at byte 16.
+            pub first: u32,
+            /// `count`, at byte 20.
+            pub count: u32,
+            /// Padding.
+            pub _pad0: [u8; 8],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Object>() == 32);
+            assert!(::core::mem::offset_of!(Object, sphere) == 0);
+            assert!(::core::mem::offset_of!(Object, first) == 16);
+            assert!(::core::mem::offset_of!(Object, count) == 20);
+            assert!(::core::mem::offset_of!(Object, _pad0) == 24);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Object {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Object {}
+        impl ::core::default::Default for Object {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Objects`, as `cull.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Objects {
+            /// `all`, at byte 0. Its elements follow the struct, without a gap.
+            pub all: [Object; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Objects>() == 0);
+            assert!(::core::mem::offset_of!(Objects, all) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Objects {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Objects {}
+        impl ::core::default::Default for Objects {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `cull.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct CullHandCompP {
+            /// `planes`, at byte 0.
+            pub planes: [::glam::Vec4; 4],
+            /// `objects`, at byte 64.
+            pub objects: u32,
+            /// `count`, at byte 68.
+            pub count: u32,
+            /// `draws`, at byte 72.
+            pub draws: u32,
+            /// Padding.
+            pub _pad0: [u8; 4],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<CullHandCompP>() == 80);
+            assert!(::core::mem::offset_of!(CullHandCompP, planes) == 0);
+            assert!(::core::mem::offset_of!(CullHandCompP, objects) == 64);
+            assert!(::core::mem::offset_of!(CullHandCompP, count) == 68);
+            assert!(::core::mem::offset_of!(CullHandCompP, draws) == 72);
+            assert!(::core::mem::offset_of!(CullHandCompP, _pad0) == 76);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for CullHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for CullHandCompP {}
+        impl ::core::default::Default for CullHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Count`, as `cull.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Count {
+            /// `n`, at byte 0. Its elements follow the struct, without a gap.
+            pub n: [u32; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Count>() == 0);
+            assert!(::core::mem::offset_of!(Count, n) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Count {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Count {}
+        impl ::core::default::Default for Count {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Draws`, as `cull.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Draws {
+            /// `all`, at byte 0. Its elements follow the struct, without a gap.
+            pub all: [::glam::UVec4; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Draws>() == 0);
+            assert!(::core::mem::offset_of!(Draws, all) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Draws {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Draws {}
+        impl ::core::default::Default for Draws {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `cull.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct CullOursCompP {
+            /// `planes`, at byte 0.
+            pub planes: [::glam::Vec4; 4],
+            /// `objects`, at byte 64.
+            pub objects: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `count`, at byte 68.
+            pub count: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `draws`, at byte 72.
+            pub draws: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// Padding.
+            pub _pad0: [u8; 4],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<CullOursCompP>() == 80);
+            assert!(::core::mem::offset_of!(CullOursCompP, planes) == 0);
+            assert!(::core::mem::offset_of!(CullOursCompP, objects) == 64);
+            assert!(::core::mem::offset_of!(CullOursCompP, count) == 68);
+            assert!(::core::mem::offset_of!(CullOursCompP, draws) == 72);
+            assert!(::core::mem::offset_of!(CullOursCompP, _pad0) == 76);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for CullOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for CullOursCompP {}
+        impl ::core::default::Default for CullOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Material`, as `forward.hand.frag` lays it out in `Materials`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct ForwardHandFragMaterial {
+            /// `tint`, at byte 0.
+            pub tint: ::glam::Vec4,
+            /// `albedo`, at byte 16.
+            pub albedo: u32,
+            /// `rough`, at byte 20.
+            pub rough: u32,
+            /// `bump`, at byte 24.
+            pub bump: u32,
+            /// `s`, at byte 28.
+            pub s: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<ForwardHandFragMaterial>() == 32);
+            assert!(::core::mem::offset_of!(ForwardHandFragMaterial, tint) == 0);
+            assert!(::core::mem::offset_of!(ForwardHandFragMaterial, albedo) == 16);
+            assert!(::core::mem::offset_of!(ForwardHandFragMaterial, rough) == 20);
+            assert!(::core::mem::offset_of!(ForwardHandFragMaterial, bump) == 24);
+            assert!(::core::mem::offset_of!(ForwardHandFragMaterial, s) == 28);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for ForwardHandFragMaterial {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for ForwardHandFragMaterial {}
+        impl ::core::default::Default for ForwardHandFragMaterial {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Materials`, as `forward.hand.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Materials {
+            /// `all`, at byte 0. Its elements follow the struct, without a gap.
+            pub all: [ForwardHandFragMaterial; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Materials>() == 0);
+            assert!(::core::mem::offset_of!(Materials, all) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Materials {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Materials {}
+        impl ::core::default::Default for Materials {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `forward.hand.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct ForwardHandFragP {
+            /// `camera`, at byte 0.
+            pub camera: ::glam::Mat4,
+            /// `vertices`, at byte 64.
+            pub vertices: u32,
+            /// `bones`, at byte 68.
+            pub bones: u32,
+            /// `materials`, at byte 72.
+            pub materials: u32,
+            /// `lights`, at byte 76.
+            pub lights: u32,
+            /// `material`, at byte 80.
+            pub material: u32,
+            /// `shadows`, at byte 84.
+            pub shadows: u32,
+            /// `compare`, at byte 88.
+            pub compare: u32,
+            /// `sky`, at byte 92.
+            pub sky: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<ForwardHandFragP>() == 96);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, camera) == 0);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, vertices) == 64);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, bones) == 68);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, materials) == 72);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, lights) == 76);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, material) == 80);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, shadows) == 84);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, compare) == 88);
+            assert!(::core::mem::offset_of!(ForwardHandFragP, sky) == 92);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for ForwardHandFragP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for ForwardHandFragP {}
+        impl ::core::default::Default for ForwardHandFragP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Light`, as `forward.hand.frag` lays it out in `Lights`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Light {
+            /// `position`, at byte 0.
+            pub position: ::glam::Vec4,
+            /// `color`, at byte 16.
+            pub color: ::glam::Vec4,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Light>() == 32);
+            assert!(::core::mem::offset_of!(Light, position) == 0);
+            assert!(::core::mem::offset_of!(Light, color) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Light {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Light {}
+        impl ::core::default::Default for Light {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Lights`, as `forward.hand.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Lights {
+            /// `all`, at byte 0. Its elements follow the struct, without a gap.
+            pub all: [Light; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Lights>() == 0);
+            assert!(::core::mem::offset_of!(Lights, all) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Lights {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Lights {}
+        impl ::core::default::Default for Lights {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Vertex`, as `forward.hand.vert` lays it out in `Vertices`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Vertex {
+            /// `position`, at byte 0.
+            pub position: ::glam::Vec3,
+            /// `joints`, at byte 12.
+            pub joints: u32,
+            /// `normal`, at byte 16.
+            pub normal: ::glam::Vec3,
+            /// `weights`, at byte 28.
+            pub weights: u32,
+            /// `uv`, at byte 32.
+            pub uv: ::glam::Vec2,
+            /// Padding.
+            pub _pad0: [u8; 8],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Vertex>() == 48);
+            assert!(::core::mem::offset_of!(Vertex, position) == 0);
+            assert!(::core::mem::offset_of!(Vertex, joints) == 12);
+            assert!(::core::mem::offset_of!(Vertex, normal) == 16);
+            assert!(::core::mem::offset_of!(Vertex, weights) == 28);
+            assert!(::core::mem::offset_of!(Vertex, uv) == 32);
+            assert!(::core::mem::offset_of!(Vertex, _pad0) == 40);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Vertex {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Vertex {}
+        impl ::core::default::Default for Vertex {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Vertices`, as `forward.hand.vert` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Vertices {
+            /// `all`, at byte 0. Its elements follow the struct, without a gap.
+            pub all: [Vertex; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Vertices>() == 0);
+            assert!(::core::mem::offset_of!(Vertices, all) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Vertices {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Vertices {}
+        impl ::core::default::Default for Vertices {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Bones`, as `forward.hand.vert` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Bones {
+            /// `all`, at byte 0. Its elements follow the struct, without a gap.
+            pub all: [::glam::Mat4; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Bones>() == 0);
+            assert!(::core::mem::offset_of!(Bones, all) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Bones {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Bones {}
+        impl ::core::default::Default for Bones {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Material`, as `forward.ours.frag` lays it out in `BindlessStrideMaterials`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct ForwardOursFragMaterial {
+            /// `tint`, at byte 0.
+            pub tint: ::glam::Vec4,
+            /// `albedo`, at byte 16.
+            pub albedo: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `rough`, at byte 20.
+            pub rough: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `bump`, at byte 24.
+            pub bump: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `s`, at byte 28.
+            pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<ForwardOursFragMaterial>() == 32);
+            assert!(::core::mem::offset_of!(ForwardOursFragMaterial, tint) == 0);
+            assert!(::core::mem::offset_of!(ForwardOursFragMaterial, albedo) == 16);
+            assert!(::core::mem::offset_of!(ForwardOursFragMaterial, rough) == 20);
+            assert!(::core::mem::offset_of!(ForwardOursFragMaterial, bump) == 24);
+            assert!(::core::mem::offset_of!(ForwardOursFragMaterial, s) == 28);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for ForwardOursFragMaterial {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for ForwardOursFragMaterial {}
+        impl ::core::default::Default for ForwardOursFragMaterial {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `forward.ours.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct ForwardOursFragP {
+            /// `camera`, at byte 0.
+            pub camera: ::glam::Mat4,
+            /// `vertices`, at byte 64.
+            pub vertices: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `bones`, at byte 68.
+            pub bones: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `materials`, at byte 72.
+            pub materials: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `lights`, at byte 76.
+            pub lights: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `material`, at byte 80.
+            pub material: u32,
+            /// `shadows`, at byte 84.
+            pub shadows: ::bindless_heap::ShaderHandle<::bindless_heap::slot::DepthTexture2D>,
+            /// `compare`, at byte 88.
+            pub compare: ::bindless_heap::ShaderHandle<::bindless_heap::slot::ShadowSampler>,
+            /// `sky`, at byte 92.
+            pub sky: ::bindless_heap::ShaderHandle<::bindless_heap::slot::TextureCube>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<ForwardOursFragP>() == 96);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, camera) == 0);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, vertices) == 64);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, bones) == 68);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, materials) == 72);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, lights) == 76);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, material) == 80);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, shadows) == 84);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, compare) == 88);
+            assert!(::core::mem::offset_of!(ForwardOursFragP, sky) == 92);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for ForwardOursFragP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for ForwardOursFragP {}
+        impl ::core::default::Default for ForwardOursFragP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `histogram.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct HistogramHandCompP {
+            /// `src`, at byte 0.
+            pub src: u32,
+            /// `bins`, at byte 4.
+            pub bins: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<HistogramHandCompP>() == 8);
+            assert!(::core::mem::offset_of!(HistogramHandCompP, src) == 0);
+            assert!(::core::mem::offset_of!(HistogramHandCompP, bins) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for HistogramHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for HistogramHandCompP {}
+        impl ::core::default::Default for HistogramHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Bins`, as `histogram.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Bins {
+            /// `n`, at byte 0. Its elements follow the struct, without a gap.
+            pub n: [u32; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Bins>() == 0);
+            assert!(::core::mem::offset_of!(Bins, n) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Bins {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Bins {}
+        impl ::core::default::Default for Bins {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `histogram.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct HistogramOursCompP {
+            /// `src`, at byte 0.
+            pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `bins`, at byte 4.
+            pub bins: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<HistogramOursCompP>() == 8);
+            assert!(::core::mem::offset_of!(HistogramOursCompP, src) == 0);
+            assert!(::core::mem::offset_of!(HistogramOursCompP, bins) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for HistogramOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for HistogramOursCompP {}
+        impl ::core::default::Default for HistogramOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `L`, as `lights.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct L {
+            /// `l`, at byte 0. Its elements follow the struct, without a gap.
+            pub l: [Light; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<L>() == 0);
+            assert!(::core::mem::offset_of!(L, l) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for L {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for L {}
+        impl ::core::default::Default for L {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `lights.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct LightsHandCompP {
+            /// `lights`, at byte 0.
+            pub lights: u32,
+            /// `dst`, at byte 4.
+            pub dst: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<LightsHandCompP>() == 8);
+            assert!(::core::mem::offset_of!(LightsHandCompP, lights) == 0);
+            assert!(::core::mem::offset_of!(LightsHandCompP, dst) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for LightsHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for LightsHandCompP {}
+        impl ::core::default::Default for LightsHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `lights.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct LightsOursCompP {
+            /// `lights`, at byte 0.
+            pub lights: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `dst`, at byte 4.
+            pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<LightsOursCompP>() == 8);
+            assert!(::core::mem::offset_of!(LightsOursCompP, lights) == 0);
+            assert!(::core::mem::offset_of!(LightsOursCompP, dst) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for LightsOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for LightsOursCompP {}
+        impl ::core::default::Default for LightsOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Material`, as `material.hand.comp` lays it out in `M`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct MaterialHandCompMaterial {
+            /// `albedo`, at byte 0.
+            pub albedo: u32,
+            /// `normal`, at byte 4.
+            pub normal: u32,
+            /// `rough`, at byte 8.
+            pub rough: u32,
+            /// `glow`, at byte 12.
+            pub glow: u32,
+            /// `s`, at byte 16.
+            pub s: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<MaterialHandCompMaterial>() == 20);
+            assert!(::core::mem::offset_of!(MaterialHandCompMaterial, albedo) == 0);
+            assert!(::core::mem::offset_of!(MaterialHandCompMaterial, normal) == 4);
+            assert!(::core::mem::offset_of!(MaterialHandCompMaterial, rough) == 8);
+            assert!(::core::mem::offset_of!(MaterialHandCompMaterial, glow) == 12);
+            assert!(::core::mem::offset_of!(MaterialHandCompMaterial, s) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for MaterialHandCompMaterial {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for MaterialHandCompMaterial {}
+        impl ::core::default::Default for MaterialHandCompMaterial {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `M`, as `material.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct M {
+            /// `m`, at byte 0. Its elements follow the struct, without a gap.
+            pub m: [MaterialHandCompMaterial; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<M>() == 0);
+            assert!(::core::mem::offset_of!(M, m) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for M {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for M {}
+        impl ::core::default::Default for M {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `material.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct MaterialHandCompP {
+            /// `materials`, at byte 0.
+            pub materials: u32,
+            /// `dst`, at byte 4.
+            pub dst: u32,
+            /// `k`, at byte 8.
+            pub k: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<MaterialHandCompP>() == 12);
+            assert!(::core::mem::offset_of!(MaterialHandCompP, materials) == 0);
+            assert!(::core::mem::offset_of!(MaterialHandCompP, dst) == 4);
+            assert!(::core::mem::offset_of!(MaterialHandCompP, k) == 8);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for MaterialHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for MaterialHandCompP {}
+        impl ::core::default::Default for MaterialHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Material`, as `material.ours.comp` lays it out in `BindlessStrideMaterials`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct MaterialOursCompMaterial {
+            /// `albedo`, at byte 0.
+            pub albedo: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `normal`, at byte 4.
+            pub normal: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `rough`, at byte 8.
+            pub rough: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `glow`, at byte 12.
+            pub glow: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `s`, at byte 16.
+            pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<MaterialOursCompMaterial>() == 20);
+            assert!(::core::mem::offset_of!(MaterialOursCompMaterial, albedo) == 0);
+            assert!(::core::mem::offset_of!(MaterialOursCompMaterial, normal) == 4);
+            assert!(::core::mem::offset_of!(MaterialOursCompMaterial, rough) == 8);
+            assert!(::core::mem::offset_of!(MaterialOursCompMaterial, glow) == 12);
+            assert!(::core::mem::offset_of!(MaterialOursCompMaterial, s) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for MaterialOursCompMaterial {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for MaterialOursCompMaterial {}
+        impl ::core::default::Default for MaterialOursCompMaterial {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `material.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct MaterialOursCompP {
+            /// `materials`, at byte 0.
+            pub materials: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `dst`, at byte 4.
+            pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+            /// `k`, at byte 8.
+            pub k: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<MaterialOursCompP>() == 12);
+            assert!(::core::mem::offset_of!(MaterialOursCompP, materials) == 0);
+            assert!(::core::mem::offset_of!(MaterialOursCompP, dst) == 4);
+            assert!(::core::mem::offset_of!(MaterialOursCompP, k) == 8);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for MaterialOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for MaterialOursCompP {}
+        impl ::core::default::Default for MaterialOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `mips.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct MipsHandCompP {
+            /// `src`, at byte 0.
+            pub src: u32,
+            /// `dst`, at byte 4.
+            pub dst: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<MipsHandCompP>() == 8);
+            assert!(::core::mem::offset_of!(MipsHandCompP, src) == 0);
+            assert!(::core::mem::offset_of!(MipsHandCompP, dst) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for MipsHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for MipsHandCompP {}
+        impl ::core::default::Default for MipsHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `mips.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct MipsOursCompP {
+            /// `src`, at byte 0.
+            pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+            /// `dst`, at byte 4.
+            pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<MipsOursCompP>() == 8);
+            assert!(::core::mem::offset_of!(MipsOursCompP, src) == 0);
+            assert!(::core::mem::offset_of!(MipsOursCompP, dst) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for MipsOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for MipsOursCompP {}
+        impl ::core::default::Default for MipsOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `post.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct PostHandCompP {
+            /// `src`, at byte 0.
+            pub src: u32,
+            /// `s`, at byte 4.
+            pub s: u32,
+            /// `dst`, at byte 8.
+            pub dst: u32,
+            /// `k`, at byte 12.
+            pub k: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<PostHandCompP>() == 16);
+            assert!(::core::mem::offset_of!(PostHandCompP, src) == 0);
+            assert!(::core::mem::offset_of!(PostHandCompP, s) == 4);
+            assert!(::core::mem::offset_of!(PostHandCompP, dst) == 8);
+            assert!(::core::mem::offset_of!(PostHandCompP, k) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for PostHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for PostHandCompP {}
+        impl ::core::default::Default for PostHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `post.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct PostOursCompP {
+            /// `src`, at byte 0.
+            pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `s`, at byte 4.
+            pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// `dst`, at byte 8.
+            pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+            /// `k`, at byte 12.
+            pub k: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<PostOursCompP>() == 16);
+            assert!(::core::mem::offset_of!(PostOursCompP, src) == 0);
+            assert!(::core::mem::offset_of!(PostOursCompP, s) == 4);
+            assert!(::core::mem::offset_of!(PostOursCompP, dst) == 8);
+            assert!(::core::mem::offset_of!(PostOursCompP, k) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for PostOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for PostOursCompP {}
+        impl ::core::default::Default for PostOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `sprites.hand.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct SpritesHandFragP {
+            /// `scale`, at byte 0.
+            pub scale: ::glam::Vec2,
+            /// `sprites`, at byte 8.
+            pub sprites: u32,
+            /// `s`, at byte 12.
+            pub s: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<SpritesHandFragP>() == 16);
+            assert!(::core::mem::offset_of!(SpritesHandFragP, scale) == 0);
+            assert!(::core::mem::offset_of!(SpritesHandFragP, sprites) == 8);
+            assert!(::core::mem::offset_of!(SpritesHandFragP, s) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for SpritesHandFragP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for SpritesHandFragP {}
+        impl ::core::default::Default for SpritesHandFragP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Sprite`, as `sprites.hand.vert` lays it out in `Sprites`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct SpritesHandVertSprite {
+            /// `place`, at byte 0.
+            pub place: ::glam::Vec4,
+            /// `cut`, at byte 16.
+            pub cut: ::glam::Vec4,
+            /// `tint`, at byte 32.
+            pub tint: u32,
+            /// `image`, at byte 36.
+            pub image: u32,
+            /// Padding.
+            pub _pad0: [u8; 8],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<SpritesHandVertSprite>() == 48);
+            assert!(::core::mem::offset_of!(SpritesHandVertSprite, place) == 0);
+            assert!(::core::mem::offset_of!(SpritesHandVertSprite, cut) == 16);
+            assert!(::core::mem::offset_of!(SpritesHandVertSprite, tint) == 32);
+            assert!(::core::mem::offset_of!(SpritesHandVertSprite, image) == 36);
+            assert!(::core::mem::offset_of!(SpritesHandVertSprite, _pad0) == 40);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for SpritesHandVertSprite {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for SpritesHandVertSprite {}
+        impl ::core::default::Default for SpritesHandVertSprite {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Sprites`, as `sprites.hand.vert` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Sprites {
+            /// `all`, at byte 0. Its elements follow the struct, without a gap.
+            pub all: [SpritesHandVertSprite; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Sprites>() == 0);
+            assert!(::core::mem::offset_of!(Sprites, all) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Sprites {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Sprites {}
+        impl ::core::default::Default for Sprites {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `sprites.ours.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct SpritesOursFragP {
+            /// `scale`, at byte 0.
+            pub scale: ::glam::Vec2,
+            /// `sprites`, at byte 8.
+            pub sprites: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `s`, at byte 12.
+            pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<SpritesOursFragP>() == 16);
+            assert!(::core::mem::offset_of!(SpritesOursFragP, scale) == 0);
+            assert!(::core::mem::offset_of!(SpritesOursFragP, sprites) == 8);
+            assert!(::core::mem::offset_of!(SpritesOursFragP, s) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for SpritesOursFragP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for SpritesOursFragP {}
+        impl ::core::default::Default for SpritesOursFragP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Sprite`, as `sprites.ours.vert` lays it out in `BindlessStrideSprites`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct SpritesOursVertSprite {
+            /// `place`, at byte 0.
+            pub place: ::glam::Vec4,
+            /// `cut`, at byte 16.
+            pub cut: ::glam::Vec4,
+            /// `tint`, at byte 32.
+            pub tint: u32,
+            /// `image`, at byte 36.
+            pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// Padding.
+            pub _pad0: [u8; 8],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<SpritesOursVertSprite>() == 48);
+            assert!(::core::mem::offset_of!(SpritesOursVertSprite, place) == 0);
+            assert!(::core::mem::offset_of!(SpritesOursVertSprite, cut) == 16);
+            assert!(::core::mem::offset_of!(SpritesOursVertSprite, tint) == 32);
+            assert!(::core::mem::offset_of!(SpritesOursVertSprite, image) == 36);
+            assert!(::core::mem::offset_of!(SpritesOursVertSprite, _pad0) == 40);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for SpritesOursVertSprite {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for SpritesOursVertSprite {}
+        impl ::core::default::Default for SpritesOursVertSprite {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `terrain.hand.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct TerrainHandFragP {
+            /// `camera`, at byte 0.
+            pub camera: ::glam::Mat4,
+            /// `heights`, at byte 64.
+            pub heights: u32,
+            /// `splat`, at byte 68.
+            pub splat: u32,
+            /// `layers`, at byte 72.
+            pub layers: u32,
+            /// `s`, at byte 76.
+            pub s: u32,
+            /// `grade`, at byte 80.
+            pub grade: u32,
+            /// Padding.
+            pub _pad0: [u8; 12],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<TerrainHandFragP>() == 96);
+            assert!(::core::mem::offset_of!(TerrainHandFragP, camera) == 0);
+            assert!(::core::mem::offset_of!(TerrainHandFragP, heights) == 64);
+            assert!(::core::mem::offset_of!(TerrainHandFragP, splat) == 68);
+            assert!(::core::mem::offset_of!(TerrainHandFragP, layers) == 72);
+            assert!(::core::mem::offset_of!(TerrainHandFragP, s) == 76);
+            assert!(::core::mem::offset_of!(TerrainHandFragP, grade) == 80);
+            assert!(::core::mem::offset_of!(TerrainHandFragP, _pad0) == 84);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for TerrainHandFragP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for TerrainHandFragP {}
+        impl ::core::default::Default for TerrainHandFragP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `terrain.ours.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct TerrainOursFragP {
+            /// `camera`, at byte 0.
+            pub camera: ::glam::Mat4,
+            /// `heights`, at byte 64.
+            pub heights: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `splat`, at byte 68.
+            pub splat: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `layers`, at byte 72.
+            pub layers: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `s`, at byte 76.
+            pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// `grade`, at byte 80.
+            pub grade: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture3D>,
+            /// Padding.
+            pub _pad0: [u8; 12],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<TerrainOursFragP>() == 96);
+            assert!(::core::mem::offset_of!(TerrainOursFragP, camera) == 0);
+            assert!(::core::mem::offset_of!(TerrainOursFragP, heights) == 64);
+            assert!(::core::mem::offset_of!(TerrainOursFragP, splat) == 68);
+            assert!(::core::mem::offset_of!(TerrainOursFragP, layers) == 72);
+            assert!(::core::mem::offset_of!(TerrainOursFragP, s) == 76);
+            assert!(::core::mem::offset_of!(TerrainOursFragP, grade) == 80);
+            assert!(::core::mem::offset_of!(TerrainOursFragP, _pad0) == 84);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for TerrainOursFragP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for TerrainOursFragP {}
+        impl ::core::default::Default for TerrainOursFragP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// Another name for [`ForwardHandFragP`].
+        pub type ForwardHandVertP = ForwardHandFragP;
+
+        /// Another name for [`ForwardOursFragP`].
+        pub type ForwardOursVertP = ForwardOursFragP;
+
+        /// Another name for [`SpritesHandFragP`].
+        pub type SpritesHandVertP = SpritesHandFragP;
+
+        /// Another name for [`SpritesOursFragP`].
+        pub type SpritesOursVertP = SpritesOursFragP;
+
+        /// Another name for [`TerrainHandFragP`].
+        pub type TerrainHandVertP = TerrainHandFragP;
+
+        /// Another name for [`TerrainOursFragP`].
+        pub type TerrainOursVertP = TerrainOursFragP;
+    }
+
     /// The shaders in `embed`.
     pub mod embed {
         /// The SPIR-V of `blocks.frag`.
@@ -99,6 +1330,28 @@ mod generated_shaders {
 
         /// The SPIR-V of `blocks.vert`.
         pub const BLOCKS_VERT: ::bindless_heap::Shader<BlocksPush> = ::bindless_heap::Shader::new("embed/blocks.vert.spv", include_bytes!("embed/blocks.vert.spv"));
+
+        /// `Block`, as `blocks.frag` lays it out in `BindlessStrideBlocks`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Block {
+            /// `position`, at byte 0.
+            pub position: ::glam::Vec3,
+            /// `image`, at byte 12.
+            pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Block>() == 16);
+            assert!(::core::mem::offset_of!(Block, position) == 0);
+            assert!(::core::mem::offset_of!(Block, image) == 12);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Block {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Block {}
+        impl ::core::default::Default for Block {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
 
         /// `BlocksPush`, as `blocks.frag` lays it out.
         #[repr(C)]
@@ -125,28 +1378,6 @@ mod generated_shaders {
         // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
         unsafe impl ::bindless_heap::bytemuck::Pod for BlocksPush {}
         impl ::core::default::Default for BlocksPush {
-            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
-        }
-
-        /// `Block`, as `blocks.frag` lays it out in `BindlessBufferBlocks`.
-        #[repr(C)]
-        #[derive(Clone, Copy, Debug, PartialEq)]
-        pub struct Block {
-            /// `position`, at byte 0.
-            pub position: ::glam::Vec3,
-            /// `image`, at byte 12.
-            pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
-        }
-        const _: () = {
-            assert!(::core::mem::size_of::<Block>() == 16);
-            assert!(::core::mem::offset_of!(Block, position) == 0);
-            assert!(::core::mem::offset_of!(Block, image) == 12);
-        };
-        // SAFETY: every field is `Pod`.
-        unsafe impl ::bindless_heap::bytemuck::Zeroable for Block {}
-        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-        unsafe impl ::bindless_heap::bytemuck::Pod for Block {}
-        impl ::core::default::Default for Block {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
     }
@@ -230,7 +1461,7 @@ mod generated_shaders {
         /// The SPIR-V of `surface.vert`.
         pub const SURFACE_VERT: ::bindless_heap::Shader<SurfacePush> = ::bindless_heap::Shader::new("gltf/surface.vert.spv", include_bytes!("gltf/surface.vert.spv"));
 
-        /// `Part`, as `cull.comp` lays it out in `BindlessZerosParts`.
+        /// `Part`, as `cull.comp` lays it out in `BindlessStrideParts`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Part {
@@ -273,7 +1504,7 @@ mod generated_shaders {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
-        /// `Command`, as `cull.comp` lays it out in `BindlessZerosCommands`.
+        /// `Command`, as `cull.comp` lays it out in `BindlessStrideCommands`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Command {
@@ -397,7 +1628,7 @@ mod generated_shaders {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
-        /// `Material`, as `surface.frag` lays it out in `BindlessZerosMaterials`.
+        /// `Material`, as `surface.frag` lays it out in `BindlessStrideMaterials`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Material {
@@ -486,7 +1717,7 @@ mod generated_shaders {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
-        /// `Vertex`, as `surface.vert` lays it out in `BindlessZerosVertices`.
+        /// `Vertex`, as `surface.vert` lays it out in `BindlessStrideVertices`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Vertex {
@@ -535,7 +1766,7 @@ mod generated_shaders {
         /// The SPIR-V of `single.vert`.
         pub const SINGLE_VERT: ::bindless_heap::Shader<SinglePush> = ::bindless_heap::Shader::new("quads/single.vert.spv", include_bytes!("quads/single.vert.spv"));
 
-        /// `Card`, as `grid.vert` lays it out in `BindlessZerosCards`.
+        /// `Card`, as `grid.vert` lays it out in `BindlessStrideCards`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Card {
@@ -650,7 +1881,7 @@ mod generated_shaders {
         /// The SPIR-V of `tiles.vert`.
         pub const TILES_VERT: ::bindless_heap::Shader<TilesPush> = ::bindless_heap::Shader::new("streaming/tiles.vert.spv", include_bytes!("streaming/tiles.vert.spv"));
 
-        /// `Tile`, as `tiles.frag` lays it out in `BindlessZerosTiles`.
+        /// `Tile`, as `tiles.frag` lays it out in `BindlessStrideTiles`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Tile {
@@ -840,6 +2071,50 @@ mod generated_shaders {
             /// The SPIR-V of `uniforms.comp`.
             pub const UNIFORMS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/heap/uniforms.comp.spv", include_bytes!("tests/heap/uniforms.comp.spv"));
 
+            /// `Three`, as `buffers.comp` lays it out in `BindlessStrideThrees`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Three {
+                /// `a`, at byte 0.
+                pub a: u32,
+                /// `b`, at byte 4.
+                pub b: u32,
+                /// `c`, at byte 8.
+                pub c: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Three>() == 12);
+                assert!(::core::mem::offset_of!(Three, a) == 0);
+                assert!(::core::mem::offset_of!(Three, b) == 4);
+                assert!(::core::mem::offset_of!(Three, c) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Three {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Three {}
+            impl ::core::default::Default for Three {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Eleven`, as `buffers.comp` lays it out in `BindlessStrideElevens`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Eleven {
+                /// `words`, at byte 0.
+                pub words: [u32; 11],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Eleven>() == 44);
+                assert!(::core::mem::offset_of!(Eleven, words) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Eleven {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Eleven {}
+            impl ::core::default::Default for Eleven {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
             /// `ProbePush`, as `buffers.comp` lays it out.
             #[repr(C)]
             #[derive(Clone, Copy, Debug, PartialEq)]
@@ -881,50 +2156,6 @@ mod generated_shaders {
             // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
             unsafe impl ::bindless_heap::bytemuck::Pod for Lanes {}
             impl ::core::default::Default for Lanes {
-                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
-            }
-
-            /// `Three`, as `buffers.comp` lays it out in `BindlessZerosThrees`.
-            #[repr(C)]
-            #[derive(Clone, Copy, Debug, PartialEq)]
-            pub struct Three {
-                /// `a`, at byte 0.
-                pub a: u32,
-                /// `b`, at byte 4.
-                pub b: u32,
-                /// `c`, at byte 8.
-                pub c: u32,
-            }
-            const _: () = {
-                assert!(::core::mem::size_of::<Three>() == 12);
-                assert!(::core::mem::offset_of!(Three, a) == 0);
-                assert!(::core::mem::offset_of!(Three, b) == 4);
-                assert!(::core::mem::offset_of!(Three, c) == 8);
-            };
-            // SAFETY: every field is `Pod`.
-            unsafe impl ::bindless_heap::bytemuck::Zeroable for Three {}
-            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-            unsafe impl ::bindless_heap::bytemuck::Pod for Three {}
-            impl ::core::default::Default for Three {
-                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
-            }
-
-            /// `Eleven`, as `buffers.comp` lays it out in `BindlessZerosElevens`.
-            #[repr(C)]
-            #[derive(Clone, Copy, Debug, PartialEq)]
-            pub struct Eleven {
-                /// `words`, at byte 0.
-                pub words: [u32; 11],
-            }
-            const _: () = {
-                assert!(::core::mem::size_of::<Eleven>() == 44);
-                assert!(::core::mem::offset_of!(Eleven, words) == 0);
-            };
-            // SAFETY: every field is `Pod`.
-            unsafe impl ::bindless_heap::bytemuck::Zeroable for Eleven {}
-            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-            unsafe impl ::bindless_heap::bytemuck::Pod for Eleven {}
-            impl ::core::default::Default for Eleven {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
 
@@ -1112,7 +2343,7 @@ mod generated_shaders {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
 
-            /// `Probe`, as `probe.comp` lays it out in `BindlessZerosProbes`.
+            /// `Probe`, as `probe.comp` lays it out in `BindlessStrideProbes`.
             #[repr(C)]
             #[derive(Clone, Copy, Debug, PartialEq)]
             pub struct Probe {
@@ -1193,7 +2424,7 @@ mod generated_shaders {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
 
-            /// `Strip`, as `strips.vert` lays it out in `BindlessZerosStrips`.
+            /// `Strip`, as `strips.vert` lays it out in `BindlessStrideStrips`.
             #[repr(C)]
             #[derive(Clone, Copy, Debug, PartialEq)]
             pub struct Strip {
@@ -1240,7 +2471,7 @@ mod generated_shaders {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
 
-            /// `Expected`, as `verify.comp` lays it out in `BindlessZerosAllExpected`.
+            /// `Expected`, as `verify.comp` lays it out in `BindlessStrideAllExpected`.
             #[repr(C)]
             #[derive(Clone, Copy, Debug, PartialEq)]
             pub struct Expected {

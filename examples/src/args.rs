@@ -17,6 +17,7 @@ const COMMON_HELP: &str = "\
   --out FILE.png             where the last frame goes
   --backend auto|buffer|set  how the heap stores descriptors
   --checked                  check every handle that shaders use
+  --no-guards                trust every handle, as a shipping build may
   --validate                 run Khronos's validation; any error fails the run
   --gpu-validate             as --validate, with GPU-assisted validation";
 
@@ -37,6 +38,8 @@ pub struct Options {
     pub backend: Option<Backend>,
     /// `--checked`
     pub checked: bool,
+    /// False with `--no-guards`.
+    pub guards: bool,
     /// `--validate` or `--gpu-validate`
     pub validate: bool,
     /// `--gpu-validate`
@@ -46,7 +49,7 @@ pub struct Options {
 impl Options {
     /// A heap with the chosen backend and checks.
     pub fn heap(&self) -> HeapDesc {
-        HeapDesc::default().backend(self.backend).checked(self.checked)
+        HeapDesc::default().backend(self.backend).checked(self.checked).guards(self.guards)
     }
 
     /// `--size`, or its default.
@@ -121,6 +124,7 @@ impl Args {
             out: self.value("--out")?,
             backend: self.parsed("--backend", parse_backend)?.flatten(),
             checked: self.flag("--checked"),
+            guards: !self.flag("--no-guards"),
             validate: self.flag("--validate") || gpu_validate || forced,
             gpu_validate,
         };

@@ -19,6 +19,8 @@ Usage: cargo xtask COMMAND
 
   bench [--driver D] [--json FILE] [--chart FILE.svg] [--only KEY]
       Measure CPU costs beside raw Vulkan and wgpu.
+  bench --shaders [--driver D] [--each] [--from DIR] [--assembly NAME]
+      Measure the accessors beside hand-written shaders, on four GPUs' drivers.
   demo [ARGS]
       Run the textured-quads example.
   example NAME [--driver D] [--release] [ARGS]

@@ -10,19 +10,25 @@ use crate::cases::{Case, Reading};
 
 /// Followed by a backend and a key.
 pub(crate) const OPTION: &str = "--child";
+pub(crate) const CHECK: &str = "--check";
+pub(crate) const BACKENDS: [Backend; 2] = [Backend::Buffer, Backend::Set];
 
 /// Prints a line for each reading: its work, its value and any times, between tabs.
 pub(crate) fn serve(case: &Case, backend: &str) -> Result {
-    let backend = [Backend::Buffer, Backend::Set].into_iter().find(|it| it.to_string() == backend);
-    for Reading { work, value, times } in (case.run)(backend.ok_or("use buffer or set")?)? {
+    let backend = BACKENDS.into_iter().find(|it| it.to_string() == backend);
+    for Reading { work, value, times } in (case.run)(backend.ok_or("no such backend")?)? {
         let times: String = times.iter().flatten().map(|time| format!("\t{time}")).collect();
         println!("{work}\t{value}{times}");
     }
     Ok(())
 }
 
-pub(crate) fn measure(case: &Case, backend: Backend) -> Result<Vec<Reading>> {
-    let mut command = Command::new(std::env::current_exe()?);
+pub(crate) fn measure(case: &Case, backend: Backend, check: bool) -> Result<Vec<Reading>> {
+    // Behind a launcher, `current_exe` is the dynamic linker.
+    let mut program =
+        std::env::var_os("BINDLESS_LAUNCHER").into_iter().chain(std::env::args_os().take(1));
+    let mut command = Command::new(program.next().ok_or("this program has no name")?);
+    command.args(program).args(check.then_some(CHECK));
     command.args([OPTION, &backend.to_string(), case.key]).stderr(Stdio::inherit());
     let output = command.output()?;
     if !output.status.success() {

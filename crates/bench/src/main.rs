@@ -16,19 +16,20 @@ mod timing;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use bindless_examples::Result;
-use bindless_heap::Backend;
+use bindless_examples::{Result, executes};
+use bindless_heap::HeapDesc;
 use bindless_renderer::{Renderer, RendererDesc};
 
-use cases::{CASES, Case};
+use cases::{CASES, Case, RENDERING_KEY};
 use report::Outcome;
 
 const USAGE: &str = "\
-Usage: cargo xtask bench [--json FILE] [--chart FILE.svg] [--only KEY]...
+Usage: cargo xtask bench [--driver D] [--json FILE] [--chart FILE.svg] [--only KEY]...
 
   --json FILE       write each key's figure, as one flat object
   --chart FILE.svg  draw the figures against their targets
-  --only KEY        run only this key; may be repeated";
+  --only KEY        run only this key; may be repeated
+  --check           only check each side's pixels, and time nothing";
 
 fn choose(keys: &[String]) -> Result<Vec<&'static Case>> {
     if let Some(unknown) = keys.iter().find(|key| CASES.iter().all(|case| case.key != *key)) {
@@ -52,29 +53,48 @@ fn run() -> Result {
         println!("{USAGE}");
         return Ok(());
     }
+    let check = args.contains(child::CHECK);
+    if check {
+        timing::sample_once();
+    }
     if let Some(backend) = args.opt_value_from_str::<_, String>(child::OPTION)? {
         return child::serve(choose(&[args.free_from_str()?])?[0], &backend);
     }
     let path = |text: &std::ffi::OsStr| Ok::<_, String>(PathBuf::from(text));
     let json = args.opt_value_from_os_str("--json", path)?;
     let chart = args.opt_value_from_os_str("--chart", path)?;
-    let cases = choose(&args.values_from_str("--only")?)?;
+    let mut cases = choose(&args.values_from_str("--only")?)?;
     if let Some(extra) = args.finish().first() {
         return Err(format!("unexpected argument `{}`\n{USAGE}", extra.display()).into());
     }
     json.iter().chain(&chart).try_for_each(|path| check_writable(path))?;
 
     let device = Renderer::new(&RendererDesc::default())?.heap().info().device;
+    let runs = |&backend: &_| {
+        Renderer::new(&RendererDesc::default().heap(HeapDesc::default().backend(backend))).is_ok()
+    };
+    let backends: Vec<_> = child::BACKENDS.into_iter().filter(runs).collect();
+    if !executes()
+        && let Some(at) = cases.iter().position(|it| it.key == RENDERING_KEY)
+    {
+        eprintln!("{RENDERING_KEY} is left out: it times rendering, which this driver does not do");
+        cases.remove(at);
+    }
     let mut outcomes = Vec::new();
     for (number, case) in (1..).zip(&cases) {
         eprintln!("[{number}/{}] {}", cases.len(), case.key);
-        let on = |backend| {
-            child::measure(case, backend).map_err(|e| format!("{}, {backend}: {e}", case.key))
+        let on = |&backend| {
+            child::measure(case, backend, check)
+                .map_err(|e| format!("{}, {backend}: {e}", case.key))
         };
-        outcomes.push(Outcome { case, backends: [on(Backend::Buffer)?, on(Backend::Set)?] });
+        outcomes
+            .push(Outcome { case, readings: backends.iter().map(on).collect::<Result<_, _>>()? });
+    }
+    if check {
+        return Ok(());
     }
     println!("CPU costs on {device}, with {} cores.\n", std::thread::available_parallelism()?);
-    print!("{}", report::markdown(&outcomes));
+    print!("{}", report::markdown(&outcomes, &backends));
     if let Some(path) = json {
         std::fs::write(path, report::json(&outcomes)?)?;
     }

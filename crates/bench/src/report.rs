@@ -1,21 +1,23 @@
 //! The results, as a Markdown table and as JSON.
 
+use bindless_heap::Backend;
+
 use crate::Result;
 use crate::cases::{Case, Reading, Target};
 
 pub(crate) struct Outcome {
     pub(crate) case: &'static Case,
-    /// The readings on the buffer backend, and on the set backend.
-    pub(crate) backends: [Vec<Reading>; 2],
+    /// By backend.
+    pub(crate) readings: Vec<Vec<Reading>>,
 }
 
 impl Outcome {
-    /// The worse backend's value for one reading.
+    /// The worst backend's value for one reading.
     pub(crate) fn worse(&self, reading: usize) -> f64 {
-        let [buffer, set] = self.backends.each_ref().map(|readings| readings[reading].value);
+        let values = self.readings.iter().map(|readings| readings[reading].value);
         match self.case.target {
-            Target::AtLeast(_) => buffer.min(set),
-            Target::AtMost(_) | Target::None => buffer.max(set),
+            Target::AtLeast(_) => values.fold(f64::NAN, f64::min),
+            Target::AtMost(_) | Target::None => values.fold(f64::NAN, f64::max),
         }
     }
 
@@ -61,12 +63,11 @@ fn cell(reading: &Reading) -> String {
     }
 }
 
-pub(crate) fn markdown(outcomes: &[Outcome]) -> String {
-    let mut rows =
-        vec![["Key", "Work", "Result", "Target", "Buffer, ns", "Set, ns"].map(String::from)];
+pub(crate) fn markdown(outcomes: &[Outcome], backends: &[Backend]) -> String {
+    let mut rows = vec![["Key", "Work", "Result", "Target"].map(String::from).to_vec()];
+    rows[0].extend(backends.iter().map(|backend| format!("`{backend}`, ns")));
     for outcome in outcomes {
-        let [buffer, set] = &outcome.backends;
-        for (n, (buffer, set)) in buffer.iter().zip(set).enumerate() {
+        for (n, Reading { work, .. }) in outcome.readings[0].iter().enumerate() {
             let (mut key, mut target) = Default::default();
             let mut result = figure(outcome.worse(n));
             if n == 0 {
@@ -74,16 +75,15 @@ pub(crate) fn markdown(outcomes: &[Outcome]) -> String {
                 result = format!("**{result}**");
                 target = outcome.target() + if outcome.missed() { ", missed" } else { "" };
             }
-            let [buffer_cell, set_cell] = [buffer, set].map(cell);
-            rows.push([key, buffer.work.clone(), result, target, buffer_cell, set_cell]);
+            let cells = outcome.readings.iter().map(|readings| cell(&readings[n]));
+            rows.push([key, work.clone(), result, target].into_iter().chain(cells).collect());
         }
     }
-    let widths: [usize; 6] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or_default()
-    });
-    rows.insert(1, widths.map(|width| "-".repeat(width)));
-    let line = |row: &[String; 6]| {
-        let cells = row.iter().zip(widths).map(|(cell, width)| format!("| {cell:width$} "));
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: Vec<_> = (0..rows[0].len()).filter_map(width).collect();
+    rows.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).map(|(cell, width)| format!("| {cell:width$} "));
         cells.collect::<String>() + "|\n"
     };
     rows.iter().map(line).collect()

@@ -32,6 +32,7 @@ pub(crate) fn quad(n: usize, image: u32) -> Quad {
 }
 
 /// Proves that a side did its work: the picture starts with `count` expected pixels.
+/// A shim draws none, so the same work is checked on lavapipe first.
 pub(crate) fn check_pixels(
     picture: &[u8],
     count: usize,
@@ -39,8 +40,10 @@ pub(crate) fn check_pixels(
 ) -> Result {
     let pixels = &picture.as_chunks::<4>().0[..count];
     match (0..count).find(|&n| pixels[n] != expected(n)) {
-        Some(n) => Err(format!("quad {n} shows {:?}, not {:?}", pixels[n], expected(n)).into()),
-        None => Ok(()),
+        Some(n) if bindless_examples::executes() => {
+            Err(format!("quad {n} shows {:?}, not {:?}", pixels[n], expected(n)).into())
+        }
+        _ => Ok(()),
     }
 }
 

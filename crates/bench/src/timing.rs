@@ -1,5 +1,6 @@
 //! Clocks, and interleaved sampling.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 use std::thread::Scope;
 use std::time::Instant;
@@ -61,11 +62,19 @@ pub(crate) fn apart<'scope>(
     }
 }
 
+static ONCE: AtomicBool = AtomicBool::new(false);
+
+/// For a run that only checks what each side does.
+pub(crate) fn sample_once() {
+    ONCE.store(true, Ordering::Relaxed);
+}
+
 /// Each side's median over `rounds` samples, after a warm-up. Every other round runs backwards, so
 /// that no side always follows the same one.
 pub(crate) fn medians<const N: usize>(rounds: usize, sides: [Side<'_>; N]) -> Result<[f64; N]> {
     let mut samples = [(); N].map(|()| Vec::with_capacity(rounds));
-    let warm_up = (rounds / 10).max(2);
+    let once = ONCE.load(Ordering::Relaxed);
+    let (warm_up, rounds) = if once { (0, 1) } else { ((rounds / 10).max(2), rounds) };
     for round in 0..warm_up + rounds {
         for turn in 0..N {
             let side = if round % 2 == 0 { turn } else { N - 1 - turn };

@@ -18,7 +18,9 @@
 #extension GL_EXT_buffer_reference : require
 #extension GL_EXT_buffer_reference_uvec2 : require
 #extension GL_EXT_control_flow_attributes : require
+#extension GL_KHR_memory_scope_semantics : require
 #extension GL_EXT_spirv_intrinsics : require
+#extension GL_EXT_null_initializer : require
 
 #ifdef BINDLESS_INFER_NONUNIFORM
 #define bindless_varying(x) x
@@ -30,6 +32,7 @@
 #define bindless_aliased spirv_decorate(20)
 
 #include <bindless/constants.glsl>
+#include <bindless/data.glsl>
 #include <bindless/check.glsl>
 #include <bindless/textures.glsl>
 #include <bindless/images.glsl>

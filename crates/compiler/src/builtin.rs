@@ -13,6 +13,7 @@ const INCLUDES: &[(&str, &str)] = embed![
     "bindless/buffers.glsl",
     "bindless/check.glsl",
     "bindless/constants.glsl",
+    "bindless/data.glsl",
     "bindless/images.glsl",
     "bindless/streaming.glsl",
     "bindless/textures.glsl",

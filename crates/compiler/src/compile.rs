@@ -14,7 +14,7 @@ use crate::build::Settings;
 use crate::includes::{Files, Inputs};
 use crate::sources::{Language, Source};
 use crate::stamp::{self, Stamp};
-use crate::words::{declarations, declares, to_bytes};
+use crate::words::{self, declarations, declares, to_bytes};
 use crate::{Diagnostic, Severity, Target, files, hlsl, log};
 
 /// glslang and the optimiser recurse as deep as the source nests.
@@ -43,10 +43,21 @@ pub(crate) struct Compiled {
 }
 
 pub(crate) fn compile(source: &Source, settings: &Settings, strict: bool) -> Compiled {
-    let files = RefCell::new(Files::new(&settings.include_dirs));
+    let files = RefCell::new(Files::new(
+        &settings.include_dirs,
+        matches!(source.language, Language::Glsl(_)),
+    ));
     let hlsl = matches!(source.language, Language::Hlsl(_)).then(RefCell::default);
-    let mut job =
-        Job { source, settings, strict, files, hlsl, diagnostics: Vec::new(), compiled: 0 };
+    let mut job = Job {
+        source,
+        settings,
+        strict,
+        files,
+        hlsl,
+        diagnostics: Vec::new(),
+        compiled: 0,
+        no_accessors: false,
+    };
     let attempt = AssertUnwindSafe(|| match source.language {
         Language::Spirv => job.pass_through(),
         Language::Glsl(_) | Language::Hlsl(_) => job.compile_source(),
@@ -72,6 +83,8 @@ struct Job<'a> {
     diagnostics: Vec<Diagnostic>,
     /// The digest of shaderc's last output.
     compiled: u64,
+    /// Set once the shader is known to include the header only for its types.
+    no_accessors: bool,
 }
 
 impl Job<'_> {
@@ -92,6 +105,9 @@ impl Job<'_> {
     /// The output is repaired on its own, after the optimiser has had its way.
     fn compile_source(&mut self) -> Option<Module> {
         let named = self.run_shaderc(false, true)?;
+        // Every accessor calls this function, and glslang leaves out those that nothing calls.
+        let has_accessors = words::has_name(&named, "bindless_is_fault(");
+        self.no_accessors = !has_accessors && self.files.get_mut().uses_header();
         let as_written = self.repair(&named)?;
         self.report_repairs(&as_written);
         self.report_problems(&as_written);
@@ -101,16 +117,22 @@ impl Job<'_> {
         let optimized = if self.settings.optimize { self.optimize(&named)? } else { None };
         let shipped = match optimized {
             Some(optimized) => optimized,
-            None if self.settings.debug_info => as_written,
+            None if self.settings.debug_info && !self.no_accessors => as_written,
             None => {
-                let words = self.run_shaderc(false, false)?;
+                let words = self.run_shaderc(false, self.settings.debug_info)?;
                 self.repair(&words)?
             }
         };
         self.report_problems(&shipped);
         let settings = self.settings.portable_text();
-        let source = stamp::digest(self.files.get_mut().contents().chain([settings.as_bytes()]));
-        let words = Stamp { source, compiled: self.compiled }.apply(&shipped.words);
+        let holds_names = has_accessors || self.settings.debug_info;
+        let source =
+            stamp::digest(self.files.get_mut().contents(holds_names).chain([settings.as_bytes()]));
+        let mut words = self.files.get_mut().restore_sources(&shipped.words);
+        if has_accessors {
+            words = words::add_note(&words, &self.files.get_mut().names_note());
+        }
+        let words = Stamp { source, compiled: self.compiled }.apply(&words);
         Some(Module { bytes: to_bytes(&words), declarations: declarations(&named) })
     }
 
@@ -192,6 +214,9 @@ impl Job<'_> {
         }
         for (name, value) in &self.settings.defines {
             options.add_macro_definition(name, Some(value));
+        }
+        if self.no_accessors {
+            options.add_macro_definition("BINDLESS_NO_ACCESSORS", None);
         }
         options.set_include_callback(move |requested, kind, _, depth| {
             let found = self.files.borrow_mut().include(requested, kind, depth)?;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use shaderc::{IncludeType, ResolvedInclude};
 
 use crate::sources::Source;
-use crate::{Diagnostic, Severity, builtin, files, text};
+use crate::{Diagnostic, Severity, builtin, files, text, words};
 
 /// The hash of each file that was read, and `None` for each that was looked for in vain.
 pub(crate) type Inputs = BTreeMap<PathBuf, Option<u64>>;
@@ -34,13 +34,23 @@ pub(crate) struct Files<'a> {
     /// The chain of includes being read, as indices into `files`.
     stack: Vec<usize>,
     entered: HashSet<usize>,
+    /// Whether `__FILE__` tells the files apart, for fault reports. It is 0 in the shader itself.
+    numbered: bool,
     pub(crate) inputs: Inputs,
 }
 
+/// A fault record has 8 bits for it. Later files share the last, which is given no name.
+const LAST_NUMBER: usize = 255;
+
+/// The second directive restores the name, which the first makes glslang forget.
+fn numbering(index: usize, name: &str) -> String {
+    format!("#line 1 {}\n#line 1 \"{name}\"\n", index.min(LAST_NUMBER))
+}
+
 impl<'a> Files<'a> {
-    pub(crate) fn new(include_dirs: &'a [PathBuf]) -> Self {
+    pub(crate) fn new(include_dirs: &'a [PathBuf], numbered: bool) -> Self {
         let (files, stack, entered, inputs) = Default::default();
-        Self { include_dirs, files, stack, entered, inputs }
+        Self { include_dirs, files, stack, entered, numbered, inputs }
     }
 
     /// Starts a pass over `source`, and returns its name and text.
@@ -58,10 +68,30 @@ impl<'a> Files<'a> {
         self.files.iter().any(|file| file.identity.is_none())
     }
 
-    /// The name and the text of each file that was read. Neither depends on where the checkout is,
-    /// or on its line endings.
-    pub(crate) fn contents(&self) -> impl Iterator<Item = &[u8]> {
-        self.files.iter().flat_map(|file| [file.name.as_bytes(), file.text.as_bytes()])
+    /// What the heap reads to name a fault's file: a line for each number, empty for the header's.
+    pub(crate) fn names_note(&self) -> String {
+        let names = self
+            .files
+            .iter()
+            .take(LAST_NUMBER)
+            .map(|it| it.identity.as_ref().map_or("", |_| &it.name));
+        format!("bindless files\n{}", names.collect::<Vec<_>>().join("\n").trim_end())
+    }
+
+    /// Takes the numbering out of the source text that debug information holds.
+    pub(crate) fn restore_sources(&self, module: &[u32]) -> Vec<u32> {
+        let added: Vec<_> =
+            self.files.iter().enumerate().map(|(at, it)| numbering(at, &it.name)).collect();
+        words::edit_sources(module, |text| {
+            added.iter().find_map(|it| text.strip_prefix(it.as_bytes()))
+        })
+    }
+
+    /// The text of each file that was read, and its name if wanted. Neither depends on where the
+    /// checkout is, or on its line endings.
+    pub(crate) fn contents(&self, named: bool) -> impl Iterator<Item = &[u8]> {
+        let name = move |file| if named { file } else { "" };
+        self.files.iter().flat_map(move |it| [name(&it.name).as_bytes(), it.text.as_bytes()])
     }
 
     /// Whether a file that was read has a `#define` of `name`.
@@ -87,7 +117,11 @@ impl<'a> Files<'a> {
             return Err(self.cycle(index));
         }
         self.stack.push(index);
-        let content = if skip { String::new() } else { file.text.clone() };
+        let content = match (skip, &file.identity) {
+            (true, _) => String::new(),
+            (false, Some(_)) if self.numbered => numbering(index, &file.name) + &file.text,
+            (false, _) => file.text.clone(),
+        };
         Ok(ResolvedInclude { resolved_name: file.name.clone(), content })
     }
 

@@ -63,7 +63,33 @@ pub(crate) fn declarations(module: &[u32]) -> Vec<u32> {
     header.iter().chain(kept.flatten()).copied().collect()
 }
 
-/// Adds a line of text that drivers ignore.
+fn literal(text: &[u8]) -> Vec<u32> {
+    let mut bytes = text.to_vec();
+    bytes.resize(text.len() / 4 * 4 + 4, 0);
+    bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect()
+}
+
+/// Replaces the text of each `OpSource` for which `edit` gives another.
+pub(crate) fn edit_sources(module: &[u32], edit: impl Fn(&[u8]) -> Option<&[u8]>) -> Vec<u32> {
+    let edited = |instruction: &[u32]| {
+        let (head, text) =
+            instruction.split_at_checked(4).filter(|_| opcode(instruction) == op::SOURCE)?;
+        let text = to_bytes(text);
+        let text = edit(text.split(|byte| *byte == 0).next()?)?;
+        Some(encode(op::SOURCE, &[&head[1..], &literal(text)].concat()))
+    };
+    let (header, instructions) = split(module);
+    let instructions = instructions.flat_map(|it| edited(it).unwrap_or_else(|| it.to_vec()));
+    header.iter().copied().chain(instructions).collect()
+}
+
+/// Whether the module names anything so. A function's name is followed by its parameters.
+pub(crate) fn has_name(module: &[u32], start: &str) -> bool {
+    let mut names = split(module).1.filter(|it| opcode(it) == op::NAME && it.len() > 2);
+    names.any(|name| to_bytes(&name[2..]).starts_with(start.as_bytes()))
+}
+
+/// Adds text that drivers ignore.
 pub(crate) fn add_note(module: &[u32], text: &str) -> Vec<u32> {
     // SPIR-V 1.0 lacks the instruction for that, and its nearest must come before the names.
     let is_1_0 = module.get(1) == Some(&0x1_0000);
@@ -75,9 +101,7 @@ pub(crate) fn add_note(module: &[u32], text: &str) -> Vec<u32> {
     };
     let (header, instructions) = split(module);
     let at = header.len() + instructions.take_while(comes_first).map(<[_]>::len).sum::<usize>();
-    let mut bytes = text.as_bytes().to_vec();
-    bytes.resize(text.len() / 4 * 4 + 4, 0);
-    let text: Vec<_> = bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect();
+    let text = literal(text.as_bytes());
     let note = encode(if is_1_0 { op::SOURCE_EXTENSION } else { op::MODULE_PROCESSED }, &text);
     [&module[..at], &note, &module[at..]].concat()
 }

@@ -48,11 +48,11 @@ pub fn backend() -> Backend {
     }
 }
 
-/// Fails unless the heap is on the driver under test, and on the backend that `desc` forces.
+/// Fails unless the heap is on the driver under test, and on any backend that `desc` forces.
 pub fn check_device(heap: &Heap, desc: &HeapDesc) {
     let info = heap.info();
-    let is_forced = *desc == desc.clone().backend(info.backend);
-    assert!(info.device.contains(named_driver().1) && is_forced, "running on\n{info}");
+    let obeys = [Some(info.backend), None].iter().any(|it| *desc == desc.clone().backend(*it));
+    assert!(info.device.contains(named_driver().1) && obeys, "running on\n{info}");
 }
 
 /// A heap on the backend under test, and small, since validation tracks every descriptor.

@@ -39,6 +39,7 @@ impl fmt::Display for Backend {
 pub struct HeapDesc {
     pub(crate) backend: Option<Backend>,
     pub(crate) checked: bool,
+    pub(crate) guards: bool,
     pub(crate) enabled: PerKind<bool>,
     pub(crate) capacity: PerKind<Option<u32>>,
     pub(crate) transient: PerKind<Option<u32>>,
@@ -51,6 +52,7 @@ impl Default for HeapDesc {
         Self {
             backend: None,
             checked: false,
+            guards: true,
             enabled: PerKind::from_fn(|kind| !kind.is_optional()),
             capacity: PerKind::default(),
             transient: PerKind::default(),
@@ -71,6 +73,17 @@ impl HeapDesc {
     /// [`Heap::take_faults`](crate::Heap::take_faults).
     pub fn checked(mut self, checked: bool) -> Self {
         self.checked = checked;
+        self
+    }
+
+    /// With `false`, shaders trust their handles and cost about what hand-written ones do. The
+    /// SPIR-V is the same, and [`checked`](Self::checked) overrides this.
+    ///
+    /// Any handle that is not live and of the right type is then undefined behaviour on the GPU,
+    /// with one exception: zero still reads the placeholder as a `Texture2D`, a `Sampler`, a
+    /// `Combined2D`, a `UniformBuffer` or an `AccelerationStructure`.
+    pub fn guards(mut self, guards: bool) -> Self {
+        self.guards = guards;
         self
     }
 

@@ -1,4 +1,4 @@
-//! The numbers that compiled shaders depend on. They never change within a [`VERSION`].
+//! The numbers that compiled shaders depend on. A new [`VERSION`] only adds to them.
 
 use std::fmt::Write;
 
@@ -6,8 +6,9 @@ use crate::DescriptorKind;
 use crate::kind::KINDS;
 use crate::slot::TYPES;
 
-/// The version of the bindings, the handle bits and the heap's data layout.
-pub const VERSION: u32 = 1;
+/// The version of the bindings, the handle bits and the heap's data layout. Shaders of
+/// every version up to it run on one heap.
+pub const VERSION: u32 = 2;
 /// Low bits of a [`ShaderHandle`](crate::ShaderHandle) that hold the index.
 pub const INDEX_BITS: u32 = 20;
 /// The size of the one push-constant range that all pipelines share.
@@ -24,8 +25,34 @@ pub(crate) const PLACEHOLDER_BYTES: u32 = 65_536;
 pub(crate) const ID_CHECK_LEVEL: u32 = RESERVED_CONSTANT_IDS.start;
 pub(crate) const ID_PIPELINE: u32 = ID_CHECK_LEVEL + 1;
 pub(crate) const ID_FIRST_LENGTH: u32 = ID_CHECK_LEVEL + 2;
+pub(crate) const ID_GUARDS: u32 = ID_CHECK_LEVEL + 9;
+pub(crate) const ID_HARMLESS_BYTES: u32 = ID_CHECK_LEVEL + 10;
+pub(crate) const ID_OWN_LENGTHS: u32 = ID_CHECK_LEVEL + 11;
 
+// Words of the data at `DATA_BINDING`.
+pub(crate) const WORD_OLDEST_VERSION: u32 = 0;
+pub(crate) const WORD_STARTED_FRAME: u32 = 1;
+pub(crate) const WORD_OLDEST_FRAME: u32 = 2;
+pub(crate) const WORD_VERSION: u32 = 3;
+pub(crate) const WORD_BANKS: u32 = 4;
+pub(crate) const WORD_LENGTHS: u32 = 6;
+pub(crate) const WORD_FIRST_STATES: u32 = 14;
+pub(crate) const HEAD_WORDS: u32 = 22;
+
+// Faults. Each of several frames has a bank for version 1 to search, and a table to hash into.
 pub(crate) const FAULT_BANKS: u32 = 8;
+pub(crate) const HASH_SHIFT: u32 = 16;
+pub(crate) const TABLE_RECORDS: u32 = 1 << (32 - HASH_SHIFT);
+/// One more record flags that the table is in use.
+pub(crate) const TABLE_WORDS: u32 = (TABLE_RECORDS + 1) * FAULT_WORDS;
+/// The golden ratio, which spreads a run of handles so that none collide.
+pub(crate) const HASH_HANDLE: u32 = 0x9e37_79b1;
+pub(crate) const HASH_AUTHOR: u32 = 0x85eb_ca6b;
+pub(crate) const HASH_SITE: u32 = 0xc2b2_ae35;
+/// A record's author is the frame's low bits above the number of a pipeline's stage.
+pub(crate) const FRAME_SHIFT: u32 = 20;
+/// The heap's data is no array, so no handle has a type of its binding.
+pub(crate) const TYPE_STREAMED: u32 = DATA_BINDING << VIEW_BITS;
 pub(crate) const FAULT_RECORDS: u32 = 255;
 pub(crate) const FAULT_WORDS: u32 = 8;
 /// A bank starts with one record's worth of words, whose first flags an overflow.
@@ -79,12 +106,33 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
         ("FAULT_WRONG_TYPE", FAULT_WRONG_TYPE),
         ("FAULT_ELEMENT", FAULT_ELEMENT),
         ("FAULT_STREAMED", FAULT_STREAMED),
+        ("TYPE_STREAMED", TYPE_STREAMED),
+        ("TABLE_RECORDS", TABLE_RECORDS),
+        ("TABLE_WORDS", TABLE_WORDS),
+        ("HASH_SHIFT", HASH_SHIFT),
+        ("HASH_HANDLE", HASH_HANDLE),
+        ("HASH_AUTHOR", HASH_AUTHOR),
+        ("HASH_SITE", HASH_SITE),
+        ("FRAME_SHIFT", FRAME_SHIFT),
+        ("WORD_STARTED_FRAME", WORD_STARTED_FRAME),
+        ("WORD_OLDEST_FRAME", WORD_OLDEST_FRAME),
+        ("WORD_BANKS", WORD_BANKS),
+        ("WORD_LENGTHS", WORD_LENGTHS),
+        ("WORD_FIRST_STATES", WORD_FIRST_STATES),
+        ("HEAD_WORDS", HEAD_WORDS),
     ] {
         writeln!(out, "#define BINDLESS_{name} {value}u")?;
     }
-    writeln!(out, "#define BINDLESS_ID_CHECK_LEVEL {ID_CHECK_LEVEL}")?;
-    writeln!(out, "#define BINDLESS_ID_PIPELINE {ID_PIPELINE}")?;
-    writeln!(out, "#define BINDLESS_BINDING_DATA {DATA_BINDING}")?;
+    for (name, value) in [
+        ("ID_CHECK_LEVEL", ID_CHECK_LEVEL),
+        ("ID_PIPELINE", ID_PIPELINE),
+        ("ID_GUARDS", ID_GUARDS),
+        ("ID_HARMLESS_BYTES", ID_HARMLESS_BYTES),
+        ("ID_OWN_LENGTHS", ID_OWN_LENGTHS),
+        ("BINDING_DATA", DATA_BINDING),
+    ] {
+        writeln!(out, "#define BINDLESS_{name} {value}")?;
+    }
     for kind in KINDS {
         let name = glsl_name(kind).to_uppercase();
         writeln!(out, "#define BINDLESS_BINDING_{name} {}", kind.binding())?;
@@ -93,6 +141,10 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
     writeln!(out)?;
     for name in TYPES.iter().map(|ty| ty.2).chain(["StreamedTexture"]) {
         writeln!(out, "struct {name}Handle {{ uint bits; }};")?;
+    }
+    writeln!(out)?;
+    for (.., name) in TYPES {
+        writeln!(out, "#define bindlessIndex{name}(h) bindless_index_{name}(h, bindless_site)")?;
     }
     write!(out, "\n#define BINDLESS_FOR_EACH_KIND(X)")?;
     for kind in KINDS {

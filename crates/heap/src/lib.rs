@@ -33,6 +33,7 @@ mod resource;
 mod sampler;
 mod shader;
 pub mod slot;
+mod spirv;
 mod tables;
 
 pub use ash;

@@ -4,10 +4,13 @@ use std::ffi::c_void;
 
 use ash::vk::{self, Handle};
 
+use crate::checked::Author;
 use crate::device::{Feature, chain};
 use crate::error::{Error, Result};
-use crate::interface::{ID_CHECK_LEVEL, ID_FIRST_LENGTH, ID_PIPELINE, RESERVED_CONSTANT_IDS};
+use crate::interface::*;
 use crate::kind::KINDS;
+use crate::plan::{self, EmptyBuffer};
+use crate::spirv::Facts;
 use crate::{Backend, Heap, raw_slice};
 
 /// Adds what the heap needs to a pipeline's create-info, and owns what the result points to.
@@ -16,7 +19,8 @@ use crate::{Backend, Heap, raw_slice};
 /// constants behind the accessors and checked mode. The engine's own constants are kept.
 pub struct PipelineSetup<'heap> {
     heap: &'heap Heap,
-    number: u32,
+    name: String,
+    modules: Vec<(vk::ShaderModule, Facts)>,
     constants: Vec<(Vec<vk::SpecializationMapEntry>, Vec<u8>)>,
     specializations: Vec<vk::SpecializationInfo<'static>>,
     stages: Vec<vk::PipelineShaderStageCreateInfo<'static>>,
@@ -37,7 +41,8 @@ impl Heap {
     pub fn pipeline(&self, name: &str) -> PipelineSetup<'_> {
         PipelineSetup {
             heap: self,
-            number: self.checker.as_ref().map_or(0, |checker| checker.pipeline_number(name)),
+            name: name.into(),
+            modules: Vec::new(),
             constants: Vec::new(),
             specializations: Vec::new(),
             stages: Vec::new(),
@@ -46,6 +51,14 @@ impl Heap {
 }
 
 impl PipelineSetup<'_> {
+    /// Shows the heap the SPIR-V of one of the pipeline's modules, so that a fault can name its
+    /// source file. Code that is chained to a stage needs no such call.
+    pub fn module(&mut self, module: vk::ShaderModule, spirv: &[u8]) -> &mut Self {
+        self.modules.retain(|known| known.0 != module);
+        self.modules.push((module, Facts::of(spirv)));
+        self
+    }
+
     /// Prepares a graphics pipeline.
     ///
     /// # Safety
@@ -117,11 +130,40 @@ impl PipelineSetup<'_> {
         }
     }
 
-    fn check_level(&self, stage: vk::ShaderStageFlags) -> u32 {
+    /// # Safety
+    /// Every pointer in `stage` is valid.
+    unsafe fn facts_of(&self, stage: &vk::PipelineShaderStageCreateInfo<'_>) -> Facts {
+        if let Some((_, facts)) = self.modules.iter().find(|known| known.0 == stage.module) {
+            return facts.clone();
+        }
+        // SAFETY: the caller vouches for the chain, and the type says what the struct is.
+        unsafe {
+            let chained = chain::find(stage.p_next, vk::StructureType::SHADER_MODULE_CREATE_INFO);
+            let info = chained.map(|it| it.cast::<vk::ShaderModuleCreateInfo>().read());
+            Facts::of(info.map_or(&[], |it| raw_slice(it.p_code.cast(), it.code_size)))
+        }
+    }
+
+    /// The constants that turn parts of the accessors on and off.
+    fn switches(&self, stage: vk::ShaderStageFlags, facts: Facts) -> [(u32, u32); 5] {
+        let Heap { checker, guards, empty_buffer, features, properties, .. } = self.heap;
         let vertex_stages = vk::ShaderStageFlags::ALL_GRAPHICS & !vk::ShaderStageFlags::FRAGMENT;
-        let may_write =
-            !stage.intersects(vertex_stages) || self.heap.features.has(Feature::VertexStores);
-        self.heap.checker.as_ref().map_or(0, |_| 1 + u32::from(may_write))
+        let may_write = !stage.intersects(vertex_stages) || features.has(Feature::VertexStores);
+        let author = Author { pipeline: self.name.clone(), stage, files: facts.files };
+        let empty = match (checker, guards) {
+            (Some(_), _) => EmptyBuffer::Placeholder,
+            (None, true) => *empty_buffer,
+            // No shader may reach an empty slot, so it might as well be harmless.
+            (None, false) => EmptyBuffer::Null,
+        };
+        let own_lengths = empty == EmptyBuffer::Null && plan::lengths_may_vary(properties);
+        [
+            (ID_CHECK_LEVEL, checker.as_ref().map_or(0, |_| 1 + u32::from(may_write))),
+            (ID_PIPELINE, checker.as_ref().map_or(0, |it| it.number_of(author))),
+            (ID_GUARDS, (*guards).into()),
+            (ID_HARMLESS_BYTES, empty.harmless_bytes()),
+            (ID_OWN_LENGTHS, own_lengths.into()),
+        ]
     }
 
     /// # Safety
@@ -175,8 +217,9 @@ impl PipelineSetup<'_> {
         data.resize(data.len().next_multiple_of(4), 0);
         let arrays = &self.heap.layout.plan.arrays;
         let lengths = KINDS.map(|kind| (ID_FIRST_LENGTH + kind.binding(), arrays[kind].length()));
-        let checks = [(ID_CHECK_LEVEL, self.check_level(stage.stage)), (ID_PIPELINE, self.number)];
-        for (constant_id, value) in checks.into_iter().chain(lengths) {
+        // SAFETY: passed on to the caller.
+        let facts = unsafe { self.facts_of(stage) };
+        for (constant_id, value) in self.switches(stage.stage, facts).into_iter().chain(lengths) {
             let offset = data.len() as u32;
             entries.push(vk::SpecializationMapEntry { constant_id, offset, size: 4 });
             data.extend(value.to_ne_bytes());

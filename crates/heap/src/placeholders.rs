@@ -6,6 +6,7 @@ use crate::error::{Result, failed};
 use crate::kind::{DescriptorKind, PerKind};
 use crate::memory::{self, Mapped, MemoryUse};
 use crate::objects::Objects;
+use crate::plan::EmptyBuffer;
 use crate::resource::{Describe, Descriptor};
 use crate::slot::sealed::Sealed;
 use crate::{BufferRange, ImageRef, SamplerDesc, slot};
@@ -131,12 +132,18 @@ impl Spec {
 pub(crate) struct Placeholders {
     /// By view type. Room that no type uses yet repeats the first.
     pub(crate) descriptors: PerKind<Vec<Descriptor>>,
+    /// Storage-buffer slot 0, whatever the empty ones hold.
+    pub(crate) zeros: Descriptor,
     pub(crate) device_bytes: u64,
     images: Vec<vk::Image>,
 }
 
 impl Placeholders {
-    pub(crate) fn new(objects: &Objects, max_uniform_range: u32) -> Result<Self> {
+    pub(crate) fn new(
+        objects: &Objects,
+        max_uniform_range: u32,
+        empty: EmptyBuffer,
+    ) -> Result<Self> {
         use DescriptorKind as Kind;
         let images = IMAGES.iter().map(|spec| spec.create(objects)).collect::<Result<Vec<_>>>()?;
         let image_bytes = bind_memory(objects, &images)?;
@@ -166,11 +173,19 @@ impl Placeholders {
         let zeros = zeros.zeroed();
         let buffer = BufferRange::whole(zeros.buffer, zeros.size);
         let uniform_bytes = BUFFER_BYTES.min(max_uniform_range.into());
+        let zero_range = buffer.slice(0, BUFFER_BYTES).describe();
+        let empty = match empty {
+            EmptyBuffer::Placeholder => zero_range,
+            EmptyBuffer::Null => {
+                Descriptor::Buffer(vk::DescriptorBufferInfo::default().range(vk::WHOLE_SIZE))
+            }
+            EmptyBuffer::Sparse { bytes } => unbacked_buffer(objects, bytes.into())?.describe(),
+        };
 
         let placeholder = |kind, ty: u8| match kind {
             Kind::Sampler => samplers[usize::from(ty)].describe(),
             Kind::SampledImage | Kind::StorageImage => view(kind, ty).describe(),
-            Kind::StorageBuffer => buffer.slice(0, BUFFER_BYTES).describe(),
+            Kind::StorageBuffer => empty,
             Kind::UniformBuffer => buffer.slice(BUFFER_BYTES, uniform_bytes).describe(),
             Kind::CombinedImage => {
                 let &(_, texture, sampler) =
@@ -182,7 +197,12 @@ impl Placeholders {
         let descriptors = PerKind::from_fn(|kind| {
             (0..kind.reserved() as u8).map(|ty| placeholder(kind, ty)).collect()
         });
-        Ok(Self { descriptors, device_bytes: image_bytes + zeros.memory_size, images })
+        Ok(Self {
+            descriptors,
+            zeros: zero_range,
+            device_bytes: image_bytes + zeros.memory_size,
+            images,
+        })
     }
 
     /// Paints colours magenta, integers 0 and depth 1.
@@ -233,6 +253,18 @@ impl Placeholders {
             device.cmd_pipeline_barrier(cmd, clear, all, none, &[], &[], &after);
         }
     }
+}
+
+fn unbacked_buffer(objects: &Objects, size: u64) -> Result<BufferRange> {
+    let info = vk::BufferCreateInfo::default()
+        .flags(vk::BufferCreateFlags::SPARSE_BINDING | vk::BufferCreateFlags::SPARSE_RESIDENCY)
+        .size(size)
+        .usage(vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS)
+        .sharing_mode(objects.sharing())
+        .queue_family_indices(&objects.families);
+    // SAFETY: planning has checked the features and the size.
+    let buffer = unsafe { objects.device.create_buffer(&info, None) };
+    Ok(BufferRange::whole(objects.own("vkCreateBuffer", "empty buffer", buffer)?, size))
 }
 
 /// One allocation for all the images that accept the same memory types. Returns the bytes taken.

@@ -1,30 +1,78 @@
 //! `bench`: the benchmarks.
 
+use super::DriverOptions;
 use crate::environment::Environment;
 use crate::provide::driver::Driver;
 use crate::provide::tools;
 use crate::{Result, cargo, process, say};
 use std::ffi::OsString;
-use std::process::Command;
+use std::path::Path;
+use std::process::{Command, Stdio};
 
 /// A workspace of its own, so that other builds do not include wgpu.
 const FOLDER: &str = "crates/bench";
 pub(crate) const PACKAGE: &str = "bindless-bench";
+pub(super) const SHADER_COST: &str = "shader-cost";
 
 pub(crate) fn cargo_on_bench(environment: &Environment, subcommand: &str) -> Command {
     cargo::command_in(&cargo::workspace_root().join(FOLDER), environment, subcommand)
 }
 
 pub(crate) fn run(args: &[OsString]) -> Result {
-    let (driver, args) = super::DriverOptions::split(args)?;
+    let (driver, mut args) = DriverOptions::split(args)?;
     tools::require_cxx_compiler()?;
-    let mut environment = Environment::default();
+    if let Some(at) = args.iter().position(|it| it == "--shaders") {
+        args.remove(at);
+        let mut build = cargo::command(&Environment::default(), "build");
+        let built =
+            cargo::build(build.args(["--package", "bindless-gpu-tests", "--bin", SHADER_COST]))?;
+        let drivers = driver.map_or_else(|| Driver::shimmed().collect(), |it| vec![it]);
+        return shader_table(cargo::binary(&built, SHADER_COST)?, &drivers, &args);
+    }
     say("building the benchmarks; the first build includes wgpu, and takes some minutes");
-    let built = cargo::build(cargo_on_bench(&environment, "build").arg("--release"))?;
-    driver.unwrap_or(Driver::Lavapipe).provide(&mut environment)?;
-    // A layer that the user's environment turns on would be measured too.
+    let built = cargo::build(cargo_on_bench(&Environment::default(), "build").arg("--release"))?;
+    let (binary, driver) = (cargo::binary(&built, PACKAGE)?, driver.unwrap_or(Driver::Lavapipe));
+    if !driver.executes() {
+        say(format_args!("{driver} draws nothing here, so lavapipe checks the pixels first"));
+        process::run(undisturbed(binary, Driver::Lavapipe)?.arg("--check").args(&args))?;
+    }
+    process::hand_over(undisturbed(binary, driver)?.args(args))
+}
+
+/// A layer that the user's environment turns on would be measured too.
+fn undisturbed(binary: &Path, driver: Driver) -> Result<Command> {
+    let mut environment = Environment::default();
+    driver.provide(&mut environment)?;
     environment.set("VK_LOADER_LAYERS_DISABLE", "~all~");
-    let mut command = environment.launch(cargo::binary(&built, PACKAGE)?);
+    let mut command = environment.launch(binary);
     command.env_remove("VK_INSTANCE_LAYERS").env_remove("VK_LOADER_LAYERS_ENABLE");
-    process::hand_over(command.args(args))
+    Ok(command)
+}
+
+/// Prints a row for each driver, and fails if any of them did.
+pub(super) fn shader_table(binary: &Path, drivers: &[Driver], args: &[OsString]) -> Result {
+    let mut table = "Ours over hand-written. Three figures are default / no guards / checked.\n\n\
+        | Driver | Default | No guards | Checked | Registers | Spills | Compile time | SPIR-V |\n\
+        | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
+        .to_owned();
+    let mut failed = Vec::new();
+    for driver in drivers {
+        say(format_args!("shader cost on {driver}"));
+        let mut command = undisturbed(binary, *driver)?;
+        command.env("MESA_SHADER_CACHE_DISABLE", "true");
+        // RADV adds culling only to vertex shaders that write no memory, which flatters checked ones.
+        command.env("RADV_DEBUG", "nonggc");
+        let output =
+            process::spawn(command.args(args).stdout(Stdio::piped()))?.wait_with_output()?;
+        for row in String::from_utf8_lossy(&output.stdout).lines() {
+            table += &format!("| {driver} | {row} |\n");
+        }
+        if !output.status.success() {
+            failed.push(driver.to_string());
+        }
+    }
+    if table.lines().count() > 4 {
+        print!("{table}");
+    }
+    if failed.is_empty() { Ok(()) } else { Err(format!("failed on {}", failed.join(", ")).into()) }
 }

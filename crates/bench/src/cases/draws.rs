@@ -144,6 +144,6 @@ pub(super) fn against_classic(backend: Backend) -> Result<Vec<Reading>> {
     let whole = medians(3, [&mut || run(0), &mut || run(1)])?;
     Ok(vec![
         Reading::ratio("a set for each draw / upload and one draw", recorded[0], recorded[1]),
-        Reading::ratio("with the software driver's rendering", whole[0], whole[1]),
+        Reading::ratio("submitted and waited for", whole[0], whole[1]),
     ])
 }

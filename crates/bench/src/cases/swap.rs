@@ -12,7 +12,7 @@ use crate::timing::{Clock, medians};
 /// Our swaps in a sample.
 const SWAPS: usize = TEXTURES;
 const SWAPS_PER_FRAME: usize = 100;
-/// Shares no factor with the count, so that these swaps wander over all textures.
+/// Shares no factor with the count, so that the swaps wander over all textures.
 const SCATTERED: usize = 7919;
 
 /// Which texture each place shows.
@@ -27,8 +27,8 @@ impl Places {
     }
 
     /// A place and its new texture.
-    fn change(&mut self, step: usize) -> (usize, usize) {
-        self.last = (self.last + step) % TEXTURES;
+    fn change(&mut self) -> (usize, usize) {
+        self.last = (self.last + SCATTERED) % TEXTURES;
         self.shown[self.last] = (self.shown[self.last] + 1) % TEXTURES;
         (self.last, self.shown[self.last])
     }
@@ -43,11 +43,11 @@ pub(super) fn against_wgpu(backend: Backend) -> Result<Vec<Reading>> {
     let mut group = wgpu.bind_group(&bound);
     let (mut our_places, mut their_places) = (Places::new(), Places::new());
 
-    let mut reading = |work, per_frame: usize, step: usize| -> Result<_> {
+    let mut reading = |work, per_frame: usize| -> Result<_> {
         let mut ours = || {
             Clock::Wall.time(SWAPS, || {
                 for _ in 0..SWAPS / per_frame {
-                    for (place, texture) in (0..per_frame).map(|_| our_places.change(step)) {
+                    for (place, texture) in (0..per_frame).map(|_| our_places.change()) {
                         // SAFETY: it is a 2D view that lives as long as the stage.
                         let new = unsafe { heap.register(views[texture]) }?;
                         heap.free(std::mem::replace(&mut handles[place], new))?;
@@ -58,7 +58,7 @@ pub(super) fn against_wgpu(backend: Backend) -> Result<Vec<Reading>> {
             })
         };
         let mut theirs = || {
-            let (place, texture) = their_places.change(step);
+            let (place, texture) = their_places.change();
             Clock::Thread.time(1, || {
                 bound[place] = &wgpu.views[texture];
                 group = wgpu.bind_group(&bound);
@@ -69,9 +69,8 @@ pub(super) fn against_wgpu(backend: Backend) -> Result<Vec<Reading>> {
         Ok(Reading::ratio(work, theirs, ours))
     };
     let readings = vec![
-        reading("a new bind group / register, free and reclaim", SWAPS_PER_FRAME, 1)?,
-        reading("with a whole frame's end charged to each swap", 1, 1)?,
-        reading("in scattered order, so that we miss the cache", SWAPS_PER_FRAME, SCATTERED)?,
+        reading("a new bind group / register, free and reclaim, scattered", SWAPS_PER_FRAME)?,
+        reading("with a whole frame's end charged to each swap", 1)?,
     ];
     wgpu.check(&group, |n| color(their_places.shown[n]))?;
     stage.check_handles(&handles, |n| color(our_places.shown[n]))?;

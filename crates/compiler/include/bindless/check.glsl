@@ -1,99 +1,84 @@
 // From a handle to an index that is safe to use, with checked mode's tests and fault records.
+//
+// Drivers inline all of this at every access, so each line counts. A `mix` selects without the
+// branch that `?:` may take.
 
-// The heap sets these when it prepares a pipeline, so the driver removes what is off.
-// 0: unchecked. 1: checked, in a stage that may not write memory. 2: checked and recorded.
-layout(constant_id = BINDLESS_ID_CHECK_LEVEL) const uint BINDLESS_CHECK_LEVEL = 0u;
-layout(constant_id = BINDLESS_ID_PIPELINE) const uint bindless_pipeline = 0u;
+// Where an accessor was written, with room below for the type. The build numbers the files.
+#define bindless_site (uint(__FILE__) << 24 | (uint(__LINE__) & 0xffffu) << 8)
 
+// Reached by address, so that unchecked stages declare nothing writable.
 layout(buffer_reference, std430, buffer_reference_align = 4) buffer BindlessFaults {
-    uint words[];
+    uint used[BINDLESS_FAULT_WORDS];
+    uint records[BINDLESS_TABLE_RECORDS][BINDLESS_FAULT_WORDS];
 };
 
-layout(set = 0, binding = BINDLESS_BINDING_DATA, std430) readonly buffer BindlessHeapData {
-    uint version;
-    uint started_frame;   // written on the GPU's timeline
-    uint oldest_frame;    // the first unfinished frame, for engines that record no frame starts
-    uint unused;
-    uvec2 faults;         // an address, so that unchecked stages declare nothing writable
-    uint lengths[8];
-    uint first_slot[8];
-    // First each storage buffer's size in bytes. Then, in checked mode and from `first_slot` on,
-    // each slot's generation and type, and the last frame that may read it.
-    uvec2 slots[];
-} bindless_data;
-
-// A length of 0 means that the pipeline was not prepared by the heap.
-#define bindless_declare_length(Kind, binding, id) \
-    layout(constant_id = id) const uint bindless_known_length_##Kind = 0u; \
-    uint bindless_length_##Kind() { \
-        if (bindless_known_length_##Kind != 0u) return bindless_known_length_##Kind; \
-        return bindless_data.lengths[binding]; \
-    }
-BINDLESS_FOR_EACH_KIND(bindless_declare_length)
-
-uint bindless_frame() { return max(bindless_data.started_frame, bindless_data.oldest_frame); }
-
-// Each distinct fault takes one record of the frame's bank, however many lanes commit it.
-void bindless_record(uint reason, uint type, uint bits, uint found, uint limit) {
-    if (BINDLESS_CHECK_LEVEL != 2u) return;
-    BindlessFaults faults = BindlessFaults(bindless_data.faults);
-    uint frame = bindless_frame();
-    uint bank = (frame % BINDLESS_FAULT_BANKS) * BINDLESS_FAULT_BANK_WORDS;
-    uint key = bits * 0x9e3779b1u + (bindless_pipeline << 11 | type << 3 | reason) * 0x85ebca6bu;
-    key = max(key ^ key >> 15, 1u);
-    // Every access inlines this, so an unrolled loop would multiply the driver's compile time.
-    uint at, owner, probe = 0u;
-    [[dont_unroll]] do {
-        at = bank + (1u + (key + probe) % BINDLESS_FAULT_RECORDS) * BINDLESS_FAULT_WORDS;
-        owner = atomicCompSwap(faults.words[at], 0u, key);
-    } while (owner != 0u && owner != key && ++probe < 8u);
-    if (owner == 0u) {
-        faults.words[at + 1u] = type;
-        faults.words[at + 2u] = bits;
-        faults.words[at + 3u] = frame;
-        faults.words[at + 4u] = bindless_pipeline;
-        faults.words[at + 5u] = found;
-        faults.words[at + 6u] = limit;
-        faults.words[at + 7u] = reason;
-    } else if (owner != key) {
-        faults.words[bank] = 1u;
-    }
+// The tables lie after the banks of version 1, in the same buffer.
+BindlessFaults bindless_frames_table() {
+    uint words = BINDLESS_FAULT_BANKS * BINDLESS_FAULT_BANK_WORDS;
+    words += bindless_frame % BINDLESS_FAULT_BANKS * BINDLESS_TABLE_WORDS;
+    uint low = bindless_head(BINDLESS_WORD_BANKS) + 4u * words;
+    return BindlessFaults(uvec2(low, bindless_head(BINDLESS_WORD_BANKS + 1u) + uint(low < 4u * words)));
 }
 
-bool bindless_check(uint bits, uint type, bool in_range, uint length) {
-    uint reason = BINDLESS_FAULT_OUT_OF_RANGE;
-    uvec2 slot = uvec2(0u, length);
-    if (in_range) {
-        uint first = bindless_data.first_slot[type >> BINDLESS_VIEW_BITS];
-        slot = bindless_data.slots[first + (bits & BINDLESS_INDEX_MASK)];
-        if (slot.x == 0u) reason = BINDLESS_FAULT_UNWRITTEN;
-        else if ((slot.x ^ bits) > BINDLESS_INDEX_MASK) reason = BINDLESS_FAULT_STALE;
-        else if (bindless_frame() > slot.y) reason = BINDLESS_FAULT_STALE;
-        else if ((slot.x & BINDLESS_INDEX_MASK) != type + 1u) reason = BINDLESS_FAULT_WRONG_TYPE;
-        else reason = 0u;
-    }
-    if (reason != 0u) bindless_record(reason, type, bits, slot.x, slot.y);
-    return reason == 0u;
+BindlessFaults bindless_faults = bindless_frames_table();
+uint bindless_author = bindless_frame << BINDLESS_FRAME_SHIFT | bindless_pipeline;
+uint bindless_recorded_bits = BINDLESS_CHECK_LEVEL == 2u ? ~0u : 0u;
+
+#define bindless_note(record, word, value) \
+    atomicStore(bindless_faults.records[record][word], value, gl_ScopeDevice, 0, 0)
+
+// The zero handle is never a fault.
+bool bindless_is_fault(uint bits, bool passed) {
+    return mix(bits & bindless_recorded_bits, 0u, passed) != 0u;
 }
 
-// The first `reserved` slots hold one placeholder for each view type.
-uint bindless_resolve(uint bits, uint type, uint reserved, uint length) {
-    uint index = bits & BINDLESS_INDEX_MASK;
-    bool in_range = index - reserved < length - reserved, passed = true;
-    if (BINDLESS_CHECK_LEVEL != 0u) {
-        if (bits != 0u) passed = bindless_check(bits, type, in_range, length);
+// Every lane that commits a fault writes the same record, whose place is a hash. So there is no
+// search, and nothing waits for memory. The CPU works out what was wrong.
+uint bindless_record(uint site, uint bits, uvec2 state) {
+    uint salt = bindless_pipeline * BINDLESS_HASH_AUTHOR + site * BINDLESS_HASH_SITE;
+    uint record = bits * BINDLESS_HASH_HANDLE + salt >> BINDLESS_HASH_SHIFT;
+    atomicStore(bindless_faults.used[0], bindless_author, gl_ScopeDevice, 0, 0);
+    bindless_note(record, 0, bindless_author);
+    bindless_note(record, 1, site);
+    bindless_note(record, 2, bits);
+    bindless_note(record, 3, state.x);
+    bindless_note(record, 4, state.y);
+    return record;
+}
+
+bool bindless_is_current(uint bits, uint type, uvec2 state) {
+    return mix(state.x, 0u, bindless_frame > state.y) == (bits & ~BINDLESS_INDEX_MASK | type + 1u);
+}
+
+// The first `reserved` slots hold one placeholder for each view type, and have no state.
+// `usable` says that the result is not one of them.
+uint bindless_resolve(uint bits, uint type, uint reserved, uint length, uint states, uint site, out bool usable) {
+    uint index = bits & BINDLESS_INDEX_MASK, placeholder = type & (1u << BINDLESS_VIEW_BITS) - 1u;
+    usable = mix(true, index - reserved < length - reserved, bindless_guarded);
+    index = mix(placeholder, index, usable);
+    bool passed = true;
+    if (bindless_checks) {
+        uvec2 state = bindless_data.slots[states + index];
+        usable = passed = bindless_is_current(bits, type, state);
+        if (bindless_is_fault(bits, passed)) bindless_record(site | type, bits, state);
     }
     // `passed` is undefined in inactive lanes, whose descriptors SwiftShader also loads.
-    return in_range && passed ? index : type & ((1u << BINDLESS_VIEW_BITS) - 1u);
+    return mix(placeholder, index, passed);
 }
 
-// bindlessIndexTexture2D(handle) and so on: the index for an array that you declare yourself.
+// bindlessIndexTexture2D(handle) and so on call these: the index for an array of your own.
 // bindlessAt(first, n): the nth handle of a contiguous range.
 #define bindless_declare_handle(Name, Kind, type, reserved) \
-    uint bindlessIndex##Name(Name##Handle handle) { \
-        return bindless_resolve(handle.bits, type, reserved, bindless_length_##Kind()); \
+    uint bindless_index(Name##Handle handle, uint site, out bool usable) { \
+        return bindless_resolve(handle.bits, type, reserved, bindless_length_##Kind, \
+                                bindless_states_##Kind, site, usable); \
+    } \
+    uint bindless_index_##Name(Name##Handle handle, uint site) { \
+        bool usable; \
+        return bindless_index(handle, site, usable); \
     } \
     Name##Handle bindlessAt(Name##Handle first, uint n) { return Name##Handle(first.bits + n); }
 BINDLESS_FOR_EACH_TYPE(bindless_declare_handle)
 
-#define bindless_element(array, Name, handle) array[bindless_varying(bindlessIndex##Name(handle))]
+#define bindless_element(array, Name, handle) \
+    array[bindless_varying(bindless_index_##Name(handle, bindless_site))]

@@ -1,6 +1,6 @@
 // Generated from bindless_heap::interface. Do not edit.
 
-#define BINDLESS_VERSION 1u
+#define BINDLESS_VERSION 2u
 #define BINDLESS_INDEX_MASK 1048575u
 #define BINDLESS_VIEW_BITS 4u
 #define BINDLESS_TYPE_BUFFER 48u
@@ -15,8 +15,25 @@
 #define BINDLESS_FAULT_WRONG_TYPE 4u
 #define BINDLESS_FAULT_ELEMENT 5u
 #define BINDLESS_FAULT_STREAMED 6u
+#define BINDLESS_TYPE_STREAMED 112u
+#define BINDLESS_TABLE_RECORDS 65536u
+#define BINDLESS_TABLE_WORDS 524296u
+#define BINDLESS_HASH_SHIFT 16u
+#define BINDLESS_HASH_HANDLE 2654435761u
+#define BINDLESS_HASH_AUTHOR 2246822507u
+#define BINDLESS_HASH_SITE 3266489909u
+#define BINDLESS_FRAME_SHIFT 20u
+#define BINDLESS_WORD_STARTED_FRAME 1u
+#define BINDLESS_WORD_OLDEST_FRAME 2u
+#define BINDLESS_WORD_BANKS 4u
+#define BINDLESS_WORD_LENGTHS 6u
+#define BINDLESS_WORD_FIRST_STATES 14u
+#define BINDLESS_HEAD_WORDS 22u
 #define BINDLESS_ID_CHECK_LEVEL 2000
 #define BINDLESS_ID_PIPELINE 2001
+#define BINDLESS_ID_GUARDS 2009
+#define BINDLESS_ID_HARMLESS_BYTES 2010
+#define BINDLESS_ID_OWN_LENGTHS 2011
 #define BINDLESS_BINDING_DATA 7
 #define BINDLESS_BINDING_SAMPLERS 0
 #define BINDLESS_RESERVED_SAMPLERS 2u
@@ -60,6 +77,33 @@ struct Combined3DHandle { uint bits; };
 struct Combined2DShadowHandle { uint bits; };
 struct AccelerationStructureHandle { uint bits; };
 struct StreamedTextureHandle { uint bits; };
+
+#define bindlessIndexSampler(h) bindless_index_Sampler(h, bindless_site)
+#define bindlessIndexShadowSampler(h) bindless_index_ShadowSampler(h, bindless_site)
+#define bindlessIndexTexture2D(h) bindless_index_Texture2D(h, bindless_site)
+#define bindlessIndexTexture2DArray(h) bindless_index_Texture2DArray(h, bindless_site)
+#define bindlessIndexTextureCube(h) bindless_index_TextureCube(h, bindless_site)
+#define bindlessIndexTextureCubeArray(h) bindless_index_TextureCubeArray(h, bindless_site)
+#define bindlessIndexTexture3D(h) bindless_index_Texture3D(h, bindless_site)
+#define bindlessIndexUTexture2D(h) bindless_index_UTexture2D(h, bindless_site)
+#define bindlessIndexITexture2D(h) bindless_index_ITexture2D(h, bindless_site)
+#define bindlessIndexDepthTexture2D(h) bindless_index_DepthTexture2D(h, bindless_site)
+#define bindlessIndexDepthTexture2DArray(h) bindless_index_DepthTexture2DArray(h, bindless_site)
+#define bindlessIndexDepthTextureCube(h) bindless_index_DepthTextureCube(h, bindless_site)
+#define bindlessIndexImage2D(h) bindless_index_Image2D(h, bindless_site)
+#define bindlessIndexImage2DArray(h) bindless_index_Image2DArray(h, bindless_site)
+#define bindlessIndexImage3D(h) bindless_index_Image3D(h, bindless_site)
+#define bindlessIndexUImage2D(h) bindless_index_UImage2D(h, bindless_site)
+#define bindlessIndexUImage3D(h) bindless_index_UImage3D(h, bindless_site)
+#define bindlessIndexIImage2D(h) bindless_index_IImage2D(h, bindless_site)
+#define bindlessIndexBuffer(h) bindless_index_Buffer(h, bindless_site)
+#define bindlessIndexUniformBuffer(h) bindless_index_UniformBuffer(h, bindless_site)
+#define bindlessIndexCombined2D(h) bindless_index_Combined2D(h, bindless_site)
+#define bindlessIndexCombined2DArray(h) bindless_index_Combined2DArray(h, bindless_site)
+#define bindlessIndexCombinedCube(h) bindless_index_CombinedCube(h, bindless_site)
+#define bindlessIndexCombined3D(h) bindless_index_Combined3D(h, bindless_site)
+#define bindlessIndexCombined2DShadow(h) bindless_index_Combined2DShadow(h, bindless_site)
+#define bindlessIndexAccelerationStructure(h) bindless_index_AccelerationStructure(h, bindless_site)
 
 #define BINDLESS_FOR_EACH_KIND(X) \
     X(samplers, 0, 2002) \

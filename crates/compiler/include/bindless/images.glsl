@@ -1,18 +1,19 @@
-// Storage images. These accessors are functions, so that a write through a bad handle is dropped.
-
-#define bindless_is_image(index) ((index) >= BINDLESS_RESERVED_STORAGE_IMAGES)
+// Storage images. These accessors call functions, so that a write through a bad handle is dropped.
 
 // bindlessImageStore(handle, at, texel) and bindlessImageSize(handle), for any format.
 #define bindless_declare_store(Name, glsl, Coord, Texel) \
     layout(set = 0, binding = BINDLESS_BINDING_STORAGE_IMAGES) \
     bindless_aliased uniform writeonly glsl bindless_##Name[]; \
-    void bindlessImageStore(Name##Handle handle, Coord at, Texel texel) { \
-        uint index = bindlessIndex##Name(handle); \
-        if (bindless_is_image(index)) imageStore(bindless_##Name[bindless_varying(index)], at, texel); \
+    void bindless_store(Name##Handle handle, Coord at, Texel texel, uint site) { \
+        bool usable; \
+        uint index = bindless_index(handle, site, usable); \
+        if (usable) imageStore(bindless_##Name[bindless_varying(index)], at, texel); \
     } \
-    Coord bindlessImageSize(Name##Handle handle) { \
-        return imageSize(bindless_element(bindless_##Name, Name, handle)); \
+    Coord bindless_size(Name##Handle handle, uint site) { \
+        return imageSize(bindless_##Name[bindless_varying(bindless_index_##Name(handle, site))]); \
     }
+#define bindlessImageStore(handle, at, texel) bindless_store(handle, at, texel, bindless_site)
+#define bindlessImageSize(handle) bindless_size(handle, bindless_site)
 bindless_declare_store(Image2D, image2D, ivec2, vec4)
 bindless_declare_store(Image2DArray, image2DArray, ivec3, vec4)
 bindless_declare_store(Image3D, image3D, ivec3, vec4)
@@ -22,14 +23,16 @@ bindless_declare_store(IImage2D, iimage2D, ivec2, ivec4)
 
 // Many GPUs cannot read a storage image without its format. Declare each format once, as in
 // BINDLESS_IMAGE_FORMAT(rgba16f), then call bindlessImageLoad(rgba16f, handle, at).
-// A bad handle gives the placeholder's value without a read, since its format would not match.
+// The placeholder's own format would not match, so what is read from it is replaced. A branch
+// around the read would make neighbouring reads wait for each other.
 #define bindless_declare_load(Name, glsl, Coord, Texel, format, placeholder) \
     layout(set = 0, binding = BINDLESS_BINDING_STORAGE_IMAGES, format) \
     bindless_aliased uniform glsl bindless_##Name##_##format[]; \
-    Texel bindless_load_##format(Name##Handle handle, Coord at) { \
-        uint index = bindlessIndex##Name(handle); \
-        if (!bindless_is_image(index)) return placeholder; \
-        return imageLoad(bindless_##Name##_##format[bindless_varying(index)], at); \
+    Texel bindless_load_##format(Name##Handle handle, Coord at, uint site) { \
+        bool usable; \
+        uint index = bindless_index(handle, site, usable); \
+        Texel texel = imageLoad(bindless_##Name##_##format[bindless_varying(index)], at); \
+        return mix(placeholder, texel, bvec4(usable)); \
     }
 #define BINDLESS_IMAGE_FORMAT(format) \
     bindless_declare_load(Image2D, image2D, ivec2, vec4, format, vec4(1, 0, 1, 1)) \
@@ -40,19 +43,23 @@ bindless_declare_store(IImage2D, iimage2D, ivec2, ivec4)
     bindless_declare_load(UImage3D, uimage3D, ivec3, uvec4, format, uvec4(0))
 #define BINDLESS_IIMAGE_FORMAT(format) \
     bindless_declare_load(IImage2D, iimage2D, ivec2, ivec4, format, ivec4(0))
-#define bindlessImageLoad(format, handle, at) bindless_load_##format(handle, at)
+#define bindlessImageLoad(format, handle, at) bindless_load_##format(handle, at, bindless_site)
 
 // r32ui and r32i are always declared. They have bindlessImageAtomicAdd(handle, at, value), Min,
 // Max, And, Or, Xor, Exchange and CompSwap, which return 0 for a bad handle.
 BINDLESS_UIMAGE_FORMAT(r32ui)
 BINDLESS_IIMAGE_FORMAT(r32i)
 
-#define bindless_declare_image_atomic(Op, Name, array, Coord, T) \
-    T bindlessImageAtomic##Op(Name##Handle handle, Coord at, T value) { \
-        uint index = bindlessIndex##Name(handle); \
-        if (!bindless_is_image(index)) return T(0); \
-        return imageAtomic##Op(array[bindless_varying(index)], at, value); \
+#define bindless_image_atomic(T, call) { \
+        bool usable; \
+        T old = T(0); \
+        uint index = bindless_index(handle, site, usable); \
+        if (usable) old = call; \
+        return old; \
     }
+#define bindless_declare_image_atomic(Op, Name, array, Coord, T) \
+    T bindless_image##Op(Name##Handle handle, Coord at, T value, uint site) \
+        bindless_image_atomic(T, imageAtomic##Op(array[bindless_varying(index)], at, value))
 #define bindless_declare_image_atomics(Name, array, Coord, T) \
     bindless_declare_image_atomic(Add, Name, array, Coord, T) \
     bindless_declare_image_atomic(Min, Name, array, Coord, T) \
@@ -61,11 +68,18 @@ BINDLESS_IIMAGE_FORMAT(r32i)
     bindless_declare_image_atomic(Or, Name, array, Coord, T) \
     bindless_declare_image_atomic(Xor, Name, array, Coord, T) \
     bindless_declare_image_atomic(Exchange, Name, array, Coord, T) \
-    T bindlessImageAtomicCompSwap(Name##Handle handle, Coord at, T expected, T value) { \
-        uint index = bindlessIndex##Name(handle); \
-        if (!bindless_is_image(index)) return T(0); \
-        return imageAtomicCompSwap(array[bindless_varying(index)], at, expected, value); \
-    }
+    T bindless_imageCompSwap(Name##Handle handle, Coord at, T expected, T value, uint site) \
+        bindless_image_atomic(T, imageAtomicCompSwap(array[bindless_varying(index)], at, expected, value))
 bindless_declare_image_atomics(UImage2D, bindless_UImage2D_r32ui, ivec2, uint)
 bindless_declare_image_atomics(UImage3D, bindless_UImage3D_r32ui, ivec3, uint)
 bindless_declare_image_atomics(IImage2D, bindless_IImage2D_r32i, ivec2, int)
+
+#define bindlessImageAtomicAdd(handle, at, value) bindless_imageAdd(handle, at, value, bindless_site)
+#define bindlessImageAtomicMin(handle, at, value) bindless_imageMin(handle, at, value, bindless_site)
+#define bindlessImageAtomicMax(handle, at, value) bindless_imageMax(handle, at, value, bindless_site)
+#define bindlessImageAtomicAnd(handle, at, value) bindless_imageAnd(handle, at, value, bindless_site)
+#define bindlessImageAtomicOr(handle, at, value) bindless_imageOr(handle, at, value, bindless_site)
+#define bindlessImageAtomicXor(handle, at, value) bindless_imageXor(handle, at, value, bindless_site)
+#define bindlessImageAtomicExchange(handle, at, value) bindless_imageExchange(handle, at, value, bindless_site)
+#define bindlessImageAtomicCompSwap(handle, at, expected, value) \
+    bindless_imageCompSwap(handle, at, expected, value, bindless_site)

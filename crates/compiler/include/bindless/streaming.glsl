@@ -3,13 +3,17 @@
 // An entry is the streamed handle that owns it, and the texture to show.
 BINDLESS_BUFFER(BindlessStreamTable, uvec2)
 
-Texture2DHandle bindlessStreamed(BufferHandle table, StreamedTextureHandle handle) {
+Texture2DHandle bindless_streamed(BufferHandle table, StreamedTextureHandle handle, uint site) {
     uint at = handle.bits & BINDLESS_INDEX_MASK;
     uvec2 entry = uvec2(0u);
-    if (at < bindlessLength(BindlessStreamTable, table)) {
-        entry = bindlessLoad(BindlessStreamTable, table, at);
+    if (at < bindless_count_BindlessStreamTable(table, site)) {
+        uint index = bindless_buffer_index(table.bits);
+        entry = bindless_buffer_BindlessStreamTable[bindless_varying(index)].items[at];
     }
-    if (entry.x == handle.bits) return Texture2DHandle(entry.y);
-    if (handle.bits != 0u) bindless_record(BINDLESS_FAULT_STREAMED, 0u, handle.bits, 0u, 0u);
-    return Texture2DHandle(0u);
+    bool passed = entry.x == handle.bits;
+    if (bindless_is_fault(handle.bits, passed)) {
+        bindless_record(site | BINDLESS_TYPE_STREAMED, handle.bits, uvec2(0u));
+    }
+    return Texture2DHandle(mix(0u, entry.y, passed));
 }
+#define bindlessStreamed(table, handle) bindless_streamed(table, handle, bindless_site)

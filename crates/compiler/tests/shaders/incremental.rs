@@ -127,36 +127,47 @@ fn files_of_others_are_never_deleted_or_replaced() {
     assert_eq!(project.text("lib.rs"), "fn mine() {}");
 }
 
-/// `fixtures/other-shaderc` holds a shader, and what the shaderc in shaderc-sys 0.10.1 and Debian
-/// 13's make of it. At least one of those is not the version under test.
+/// Unoptimised code, stamped with the optimised build's source, stands for another version's.
 #[test]
 fn another_shadercs_output_passes_until_its_source_or_settings_change() {
-    let source = include_str!("fixtures/other-shaderc/a.frag");
-    let outputs: [&[u8]; 2] = [
-        include_bytes!("fixtures/other-shaderc/from-source.spv"),
-        include_bytes!("fixtures/other-shaderc/debian-13.spv"),
-    ];
-    let (check, stale) = ("src --out out --check", ["this output is stale"]);
-    let mut from_others = 0;
-    for output in outputs {
-        let project = Project::new(&[("src/a.frag", &source.replace('\n', "\r\n"))]);
-        project.write("out/a.frag.spv", output);
-        let said = project.run(check).expect(0, &["1 up to date"]).text;
-        from_others += usize::from(said.contains("from another shaderc"));
-        project.run("src --out out").expect(0, &["1 up to date"]);
-        assert_eq!(project.read("out/a.frag.spv"), output);
+    let source = storing("#ifndef SCALE\n#define SCALE 2u\n#endif", "SCALE * 3u");
+    let project = Project::new(&[("src/a.comp", &source)]);
+    let [ours, mut output] = ["", "-O0"].map(|flags| {
+        project.run(&format!("src --out out {flags}")).expect(0, &["1 written"]);
+        project.read("out/a.comp.spv")
+    });
+    let source_digest = |module: &[u8]| {
+        let start = module.windows(15).position(|it| it == b"bindless stamp ").unwrap() + 15;
+        start..start + 16
+    };
+    let at = source_digest(&output);
+    output[at].copy_from_slice(&ours[source_digest(&ours)]);
 
-        project.run(&format!("{check} -DSCALE=3.0")).expect(1, &stale);
-        let mut damaged = output.to_vec();
-        damaged[output.len() - 12] ^= 1;
-        project.write("out/a.frag.spv", damaged);
-        project.run(check).expect(1, &stale);
-        project.write("out/a.frag.spv", output);
-        project.write("src/a.frag", source.replace("2.0", "4.0"));
-        project.run(check).expect(1, &stale);
-        project.run("src --out out").expect(0, &["1 written"]);
-    }
-    assert!(from_others > 0);
+    let (check, stale) = ("src --out out --check", ["this output is stale"]);
+    project.write("src/a.comp", source.replace('\n', "\r\n"));
+    project.write("out/a.comp.spv", &output);
+    project.run(check).expect(0, &["1 up to date", "from another shaderc"]);
+    project.run("src --out out").expect(0, &["1 up to date"]);
+    assert_eq!(project.read("out/a.comp.spv"), output);
+
+    project.run(&format!("{check} -DSCALE=3u")).expect(1, &stale);
+    let mut damaged = output.clone();
+    damaged[output.len() - 12] ^= 1;
+    project.write("out/a.comp.spv", damaged);
+    project.run(check).expect(1, &stale);
+    project.write("out/a.comp.spv", output);
+    project.write("src/a.comp", source.replace("2u", "4u"));
+    project.run(check).expect(1, &stale);
+    project.run("src --out out").expect(0, &["1 written"]);
+}
+
+#[test]
+fn debug_information_holds_an_include_as_it_was_written() {
+    let main = storing("#include <bindless.glsl>\n#include \"two.glsl\"", "TWO");
+    let project = Project::new(&[("src/a.comp", &main), ("src/two.glsl", "const uint TWO = 2u;")]);
+    project.run("src --out out -g -O0").expect(0, &[]);
+    let assembly = project.assembly("out/a.comp.spv");
+    assert!(assembly.contains("\"const uint TWO = 2u;"), "{assembly}");
 }
 
 #[test]

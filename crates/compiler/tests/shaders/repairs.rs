@@ -130,9 +130,10 @@ fn a_valid_shader_that_the_optimiser_would_spoil_is_left_unoptimised() {
         layout(binding = 0, input_attachment_index = 0) uniform subpassInput I[2];
         layout(location = 0) flat in uint varies; layout(location = 0) out vec4 colour;
         void main() { colour = subpassLoad(I[varies]); }";
-    for source in [&copy, attachments] {
+    // Only some versions of the optimiser remove the copy.
+    for (source, said) in [(&*copy, "repaired"), (attachments, "left unoptimised")] {
         let project = Project::new(&[("a.frag", source)]);
-        project.run("a.frag -o out").expect(0, &["left unoptimised", "repaired"]);
+        project.run("a.frag -o out").expect(0, &[said, "repaired"]);
         assert!(project.assembly("out/a.frag.spv").contains("ArrayNonUniformIndexing"));
     }
 }

@@ -14,6 +14,8 @@ pub enum Extra {
     RayPipelines,
     Ycbcr,
     MemoryModel,
+    VertexStores,
+    NullDescriptor,
     /// `VK_KHR_pipeline_executable_properties`
     Statistics,
 }
@@ -28,6 +30,7 @@ pub(super) struct Wanted {
     mesh: vk::PhysicalDeviceMeshShaderFeaturesEXT<'static>,
     query: vk::PhysicalDeviceRayQueryFeaturesKHR<'static>,
     rays: vk::PhysicalDeviceRayTracingPipelineFeaturesKHR<'static>,
+    null: vk::PhysicalDeviceRobustness2FeaturesEXT<'static>,
     statistics: vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR<'static>,
 }
 
@@ -37,6 +40,7 @@ impl Extra {
             Self::Mesh => Some(ext::mesh_shader::NAME),
             Self::RayQuery => Some(khr::ray_query::NAME),
             Self::RayPipelines => Some(khr::ray_tracing_pipeline::NAME),
+            Self::NullDescriptor => Some(ext::robustness2::NAME),
             Self::Statistics => Some(khr::pipeline_executable_properties::NAME),
             _ => None,
         }
@@ -61,6 +65,8 @@ impl Wanted {
             Extra::RayPipelines => &mut self.rays.ray_tracing_pipeline,
             Extra::Ycbcr => &mut self.v11.sampler_ycbcr_conversion,
             Extra::MemoryModel => &mut self.v12.vulkan_memory_model,
+            Extra::VertexStores => &mut self.core.features.vertex_pipeline_stores_and_atomics,
+            Extra::NullDescriptor => &mut self.null.null_descriptor,
             Extra::Statistics => &mut self.statistics.pipeline_executable_info,
         }
     }
@@ -75,7 +81,7 @@ impl Wanted {
                 }
             )*};
         }
-        chain!(Mesh mesh, RayQuery query, RayPipelines rays, Statistics statistics,);
+        chain!(Mesh mesh, RayQuery query, RayPipelines rays, NullDescriptor null, Statistics statistics,);
         info.push_next(&mut self.v11).push_next(&mut self.v12).push_next(&mut self.core)
     }
 }

@@ -195,8 +195,9 @@ impl Rig {
         layout: Option<PipelineLayout>,
     ) -> vk::Pipeline {
         let info = self.compute_info(spirv).layout(layout.map(|it| it.raw()).unwrap_or_default());
+        let mut setup = self.pipeline(name);
         // SAFETY: the info has no chain, and its layout is the heap's.
-        unsafe { self.build(self.pipeline(name).compute(info).unwrap()) }
+        unsafe { self.build(setup.module(info.stage.module, spirv).compute(info).unwrap()) }
     }
 
     /// `read.comp`, which reports call "reader".

@@ -1,6 +1,7 @@
 //! Graphics and ray-tracing pipelines with any stages.
 
 use ash::vk::{self, ShaderStageFlags as Stage};
+use bindless_heap::PipelineSetup;
 
 use super::{RGBA, Rig, to_words};
 use crate::engine::{Image, ImageSpec, Pass};
@@ -49,6 +50,19 @@ impl Rig {
         code.iter().map(|it| stage(it).unwrap()).collect()
     }
 
+    pub fn setup(
+        &self,
+        name: &str,
+        stages: &[vk::PipelineShaderStageCreateInfo<'_>],
+        code: &[Code<'_>],
+    ) -> PipelineSetup<'_> {
+        let mut setup = self.pipeline(name);
+        for (stage, (_, spirv)) in stages.iter().zip(code) {
+            setup.module(stage.module, spirv);
+        }
+        setup
+    }
+
     /// `adjust` may set the layout and the flags.
     pub fn graphics(
         &self,
@@ -66,8 +80,9 @@ impl Rig {
                 (info.p_input_assembly_state, info.p_tessellation_state) = (&patches, &corners);
             }
             adjust(&mut info);
+            let mut setup = self.setup(name, &stages, code);
             // SAFETY: the info has no chain, and any layout is the heap's.
-            unsafe { engine.pipeline(self.pipeline(name).graphics(info)?) }
+            unsafe { engine.pipeline(setup.graphics(info)?) }
         });
         built.unwrap()
     }
@@ -97,7 +112,7 @@ impl Rig {
         let (raw, handles) = unsafe {
             let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut limits);
             instance.get_physical_device_properties2(self.engine().physical, &mut all);
-            let mut setup = self.pipeline(name);
+            let mut setup = self.setup(name, &stages, code);
             let infos = [setup.ray_tracing(info.max_pipeline_ray_recursion_depth(1)).unwrap()];
             let built = extension.create_ray_tracing_pipelines(
                 Default::default(),

@@ -3,10 +3,10 @@
 use ash::vk;
 use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::{BUFFERS_COMP, UNIFORMS_COMP};
-use bindless_heap::{DescriptorKind, Error, Refusal, slot};
+use bindless_heap::{DescriptorKind, Error, HeapDesc, HeapInfo, Refusal, slot};
 
 use crate::engine::Buffer;
-use crate::rig::{Lane, Rig, lanes_of, on_lavapipe, whole};
+use crate::rig::{Extra, Lane, Rig, lanes_of, on_lavapipe, whole};
 use crate::wild_handles::{WildHandles, expect_faults};
 
 // The actions of `buffers.comp` and `images.comp`. The atomics follow these.
@@ -66,8 +66,9 @@ impl Model {
     }
 }
 
-pub(crate) fn exercise(spirv: &[u8], checked: bool) {
-    let rig = Rig::new(heap_desc().checked(checked));
+pub(crate) fn exercise(spirv: &[u8], desc: HeapDesc, extras: &[Extra]) {
+    let Some(rig) = Rig::having(desc, extras) else { return };
+    let HeapInfo { checked, guards, .. } = rig.info();
     let pipeline = rig.compute("buffers", spirv, None);
     let mut models: Vec<_> = (0..6).map(|id| Model::new(&rig, id)).collect();
     let mut wild = WildHandles::new(models.iter().map(|it| it.handle).collect());
@@ -77,6 +78,9 @@ pub(crate) fn exercise(spirv: &[u8], checked: bool) {
             let (operation, what) = (16 * ty + action, format!("type {ty}, action {action}"));
             // The zero handle reads zeros at any element, has no length, and keeps no write.
             let (mut lanes, mut wanted) = (vec![[0, 0, 1 << 28, 77], [0, 0, 0, 77]], vec![0, 0]);
+            if !guards {
+                (lanes, wanted) = Default::default();
+            }
             for (id, model) in (0..).zip(&mut models) {
                 let count = model.length / stride;
                 let element = count - 1 - id;
@@ -123,12 +127,21 @@ pub(crate) fn exercise(spirv: &[u8], checked: bool) {
 
 #[test]
 fn every_accessor_reaches_its_own_buffer() {
-    exercise(BUFFERS_COMP.bytes(), false);
+    exercise(BUFFERS_COMP.bytes(), heap_desc(), &[]);
+    exercise(BUFFERS_COMP.bytes(), heap_desc(), &[Extra::NullDescriptor]);
+}
+
+#[test]
+fn live_handles_need_no_guards() {
+    exercise(BUFFERS_COMP.bytes(), heap_desc().guards(false), &[]);
 }
 
 #[test]
 fn checked_mode_does_the_same_and_drops_bad_handles_and_elements() {
-    exercise(BUFFERS_COMP.bytes(), true);
+    exercise(BUFFERS_COMP.bytes(), heap_desc().checked(true), &[]);
+    // Checked mode overrides both.
+    let unguarded = heap_desc().checked(true).guards(false);
+    exercise(BUFFERS_COMP.bytes(), unguarded, &[Extra::NullDescriptor]);
 }
 
 #[test]
@@ -181,7 +194,12 @@ fn uniform_buffers_are_read_or_refused_by_name() {
 
 #[test]
 fn a_freed_or_unwritten_buffer_has_no_length_and_reads_zeros_at_any_element() {
-    let rig = Rig::new(heap_desc());
+    empty_slots(&[]);
+    empty_slots(&[Extra::NullDescriptor]);
+}
+
+fn empty_slots(extras: &[Extra]) {
+    let Some(rig) = Rig::having(heap_desc(), extras) else { return };
     let pipeline = rig.compute("buffers", BUFFERS_COMP.bytes(), None);
     let handle = rig.add::<slot::Buffer>(rig.range(&[5; 80]).slice(256, vk::WHOLE_SIZE));
     let lanes = lanes_of([handle]);

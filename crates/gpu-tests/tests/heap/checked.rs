@@ -30,6 +30,8 @@ pub(crate) struct Mistakes<'r> {
     clouds: ShaderHandle<slot::Texture3D>,
     lights: ShaderHandle<slot::Buffer>,
     shadow: ShaderHandle<slot::ShadowSampler>,
+    /// Shaders of interface version 1 tell none.
+    has_lines: bool,
 }
 
 impl<'r> Mistakes<'r> {
@@ -41,16 +43,21 @@ impl<'r> Mistakes<'r> {
         let clouds = labelled::<slot::Texture3D>(rig, volume.view, "clouds").shader();
         let lights = labelled::<slot::Buffer>(rig, rig.range(&[4, 5, 6]), "lights").shader();
         let shadow = rig.shadow_sampler(&Default::default(), vk::CompareOp::LESS).unwrap().shader();
-        Self { rig, view, good, clouds, lights, shadow }
+        Self { rig, view, good, clouds, lights, shadow, has_lines: true }
     }
 
     /// `read` runs `read_one` in a whole frame, from a pipeline called "terrain".
     pub(crate) fn make_each(&self, stage: &str, read: impl Fn(u32, Lane) -> u32) {
-        let Self { rig, view, good, clouds, lights, shadow } = *self;
+        let Self { rig, view, good, clouds, lights, shadow, has_lines } = *self;
         let expect = |operation, lane, value: u32, report: &str| {
             assert_eq!(read(operation, lane), value, "{stage}: {report}");
-            let whole =
-                format!("{report} in frame {} by pipeline 'terrain'", rig.completed_frame());
+            let frame = rig.completed_frame();
+            let mut whole =
+                format!("{report} in frame {frame} by pipeline 'terrain', {stage} stage");
+            if has_lines {
+                let line = if operation == BUFFER { 5 } else { 7 };
+                whole += &format!(", line {line} of tests/heap/reads.glsl");
+            }
             let wanted = Vec::from_iter((!report.is_empty()).then_some(whole));
             assert_eq!(rig.reports(), wanted, "{stage}");
         };
@@ -100,10 +107,10 @@ impl<'r> Mistakes<'r> {
     }
 }
 
-pub(crate) fn every_fault(rig: &Rig, stages: &Stages<'_>) {
-    let mistakes = Mistakes::new(rig);
+pub(crate) fn every_fault(rig: &Rig, stages: &Stages<'_>, has_lines: bool) {
+    let mistakes = Mistakes { has_lines, ..Mistakes::new(rig) };
     for stage in STAGES {
-        mistakes.make_each(&format!("{stage:?}"), |operation, lane| {
+        mistakes.make_each(&format!("{stage:?}").to_lowercase(), |operation, lane| {
             stages.read(stage, operation, lane)
         });
     }
@@ -112,7 +119,7 @@ pub(crate) fn every_fault(rig: &Rig, stages: &Stages<'_>) {
 #[test]
 fn each_fault_is_reported_once_from_each_stage() {
     let rig = Rig::new(heap_desc().checked(true));
-    every_fault(&rig, &Stages::new(&rig));
+    every_fault(&rig, &Stages::new(&rig), true);
 }
 
 #[test]
@@ -129,7 +136,12 @@ fn a_stale_write_does_not_reach_the_slots_new_owner() {
     let content = [old, new].map(|it| to_words(&rig.engine().read_image(it).unwrap()));
     assert_eq!(content, [[1, 1], [2, 2]]);
     let report = "stale handle: storage image 8, 'canvas', freed in frame 1, accessed in frame 2";
-    assert_eq!(rig.reports(), [format!("{report} by pipeline 'painter'")]);
+    assert_eq!(
+        rig.reports(),
+        [format!(
+            "{report} by pipeline 'painter', compute stage, line 37 of tests/heap/images.comp"
+        )]
+    );
 }
 
 #[test]
@@ -149,7 +161,10 @@ fn of_two_held_frames_only_the_one_after_the_free_is_reported() {
     assert_eq!(rig.poll(), Ok(2));
     assert_eq!(results.map(|it| rig.firsts(it)[0]), [texel(1, 0), MAGENTA]);
     let report = "stale handle: sampled image 16, 'rock', freed in frame 1, read in frame 2";
-    assert_eq!(rig.reports(), [format!("{report} by pipeline 'reader'")]);
+    assert_eq!(
+        rig.reports(),
+        [format!("{report} by pipeline 'reader', compute stage, line 7 of tests/heap/reads.glsl")]
+    );
 }
 
 /// The validation errors of sampling an array view as a 2D one, with checked mode off. Only the

@@ -198,6 +198,8 @@ fn the_engines_specialisation_constants_are_kept() {
     assert_eq!(rig.probe(build(0).unwrap(), TEXTURE, &[[412, 0, 0, 0]]), [[MAGENTA, 42, 0, 0]]);
     assert_eq!(
         rig.reports(),
-        ["unwritten slot: sampled image 412, read in frame 1 by pipeline 'own'"]
+        [
+            "unwritten slot: sampled image 412, read in frame 1 by pipeline 'own', compute stage, line 7"
+        ]
     );
 }

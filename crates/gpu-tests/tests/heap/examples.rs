@@ -60,6 +60,6 @@ fn faults_gets_every_report_and_shows_the_placeholders() {
 
     let said = String::from_utf8(command.output().unwrap().stdout).unwrap();
     assert_eq!(said.matches(" by pipeline '").count(), 8, "{said}");
-    let report = "'rock_albedo', freed in frame 1, read in frame 2 by pipeline 'terrain'";
+    let report = "'rock_albedo', freed in frame 1, read in frame 2 by pipeline 'terrain', fragment stage, line ";
     assert!(said.contains(report), "{said}");
 }

@@ -11,7 +11,7 @@ use bindless_gpu_tests::shaders::tests::heap::ProbePush;
 use bindless_gpu_tests::shaders::tests::inferred::HEADERLESS_COMP_HLSL;
 use bindless_heap::{TableBinding, TableWrite};
 
-use crate::rig::{MAGENTA, Rig, TEXTURE, lanes_of, texel, whole};
+use crate::rig::{Extra, MAGENTA, Rig, TEXTURE, lanes_of, texel, whole};
 use crate::stages::{STAGES, Stages};
 use crate::{buffers, checked, images, rays, textures};
 
@@ -42,7 +42,8 @@ fn the_headers_constants_are_the_heaps() {
 fn version_1_shaders_run_unchecked() {
     textures::exercise(frozen!("textures.comp"), false);
     images::exercise(frozen!("images.comp"), false);
-    buffers::exercise(frozen!("buffers.comp"), false);
+    buffers::exercise(frozen!("buffers.comp"), heap_desc(), &[]);
+    buffers::exercise(frozen!("buffers.comp"), heap_desc(), &[Extra::NullDescriptor]);
     buffers::exercise_uniforms(frozen!("uniforms.comp"), false);
     rays::exercise(frozen!("rays.comp"), false);
 
@@ -59,7 +60,22 @@ fn version_1_shaders_run_checked_and_report_each_fault() {
     buffers::exercise_uniforms(frozen!("uniforms.comp"), true);
     rays::exercise(frozen!("rays.comp"), true);
     let rig = Rig::new(heap_desc().checked(true));
-    checked::every_fault(&rig, &Stages::with_code(&rig, READERS));
+    checked::every_fault(&rig, &Stages::with_code(&rig, READERS), false);
+}
+
+#[test]
+fn both_versions_report_in_one_frame() {
+    let rig = Rig::new(heap_desc().checked(true));
+    let (old, new, cmd) = (rig.compute("old", READERS[0], None), rig.reader(), rig.begin());
+    for pipeline in [old, new] {
+        rig.dispatch(cmd, pipeline, TEXTURE, &[[412, 0, 0, 0]]);
+    }
+    rig.finish(cmd);
+    let faults = rig.take_faults().into_iter().map(|it| (it.pipeline, it.index, it.line));
+    assert_eq!(
+        Vec::from_iter(faults),
+        [("old".into(), 412, None), ("reader".into(), 412, Some(7))]
+    );
 }
 
 #[test]

@@ -45,11 +45,13 @@ fn every_ray_stage_reads_its_own_rays_texture_and_reports() {
         lanes.push([0; 4]);
         let wanted: Vec<_> = (1..20).map(|id| texel(id, 0)).chain([MAGENTA]).collect();
         let mistakes = checked.then(|| Mistakes::new(&rig));
-        for reader in 0..6 {
+        let stages =
+            ["ray generation", "intersection", "any-hit", "closest-hit", "miss", "callable"];
+        for (reader, stage) in (0..).zip(stages) {
             assert_eq!(trace(reader, TEXTURE, &lanes), wanted, "reader {reader}");
             if let Some(mistakes) = &mistakes {
                 let read = |operation, lane| trace(reader, operation, &[lane; 9])[8];
-                mistakes.make_each(&format!("reader {reader}"), read);
+                mistakes.make_each(stage, read);
             }
         }
     }

@@ -83,7 +83,7 @@ impl<'r> Stages<'r> {
 }
 
 /// Reads in each of the `readers`, which are numbered as in `relay.glsl`.
-fn relay(extra: Extra, code: &[Code<'_>], readers: &[u32]) {
+fn relay(extra: Extra, code: &[Code<'_>], readers: &[(u32, &str)]) {
     for checked in [false, true] {
         let Some(rig) = Rig::having(heap_desc().checked(checked), &[extra]) else { return };
         let (target, device) = (rig.render_target(), rig.device());
@@ -91,7 +91,7 @@ fn relay(extra: Extra, code: &[Code<'_>], readers: &[u32]) {
         let pipeline = rig.graphics("terrain", pass, code, |_| ());
         let meshes = ash::ext::mesh_shader::Device::new(&rig.engine().instance.raw, device);
         let mistakes = checked.then(|| Mistakes::new(&rig));
-        for &reader in readers {
+        for &(reader, stage) in readers {
             let read = |operation, lane: Lane| {
                 let push = RelayPush { lane: lane.into(), operation, reader };
                 // SAFETY: the pass is open, the heap is bound, and the draw suits the pipeline.
@@ -106,7 +106,7 @@ fn relay(extra: Extra, code: &[Code<'_>], readers: &[u32]) {
                 color_of(&rig, target)
             };
             if let Some(mistakes) = &mistakes {
-                mistakes.make_each(&format!("reader {reader}"), read);
+                mistakes.make_each(stage, read);
                 continue;
             }
             let texture = lanes_of([rig.add_texture(reader)])[0];
@@ -123,17 +123,18 @@ fn relay(extra: Extra, code: &[Code<'_>], readers: &[u32]) {
 
 #[test]
 fn tessellation_stages_read_and_report() {
-    relay(Extra::Tessellation, &code![RELAY_VERT, RELAY_TESC, RELAY_TESE, RELAY_FRAG], &[1, 2]);
+    let readers = [(1, "tessellation control"), (2, "tessellation evaluation")];
+    relay(Extra::Tessellation, &code![RELAY_VERT, RELAY_TESC, RELAY_TESE, RELAY_FRAG], &readers);
 }
 
 #[test]
 fn a_geometry_stage_reads_and_reports() {
-    relay(Extra::Geometry, &code![RELAY_VERT, RELAY_GEOM, RELAY_FRAG], &[3]);
+    relay(Extra::Geometry, &code![RELAY_VERT, RELAY_GEOM, RELAY_FRAG], &[(3, "geometry")]);
 }
 
 #[test]
 fn task_and_mesh_stages_read_and_report() {
-    relay(Extra::Mesh, &code![RELAY_TASK, RELAY_MESH, RELAY_FRAG], &[4, 5]);
+    relay(Extra::Mesh, &code![RELAY_TASK, RELAY_MESH, RELAY_FRAG], &[(4, "task"), (5, "mesh")]);
 }
 
 #[test]

@@ -187,6 +187,10 @@ fn every_accessor(rig: &Rig, scene: &Scene) {
         let got = rig.probe(scene.pipeline, operation as u32, &lanes);
         assert_eq!(texels(got), texels(wanted), "{operation}");
 
+        // Without guards, zero is slot 0, which holds the first type's placeholder.
+        if !rig.info().guards && ![0, 13].contains(&operation) {
+            continue;
+        }
         let zero = rig.probe(scene.pipeline, operation as u32, &[[0; 4]])[0];
         assert_eq!(zero[0], placeholder(operation), "the zero handle of {operation}");
         assert_eq!(zero[2], u32::from(access == Access::Sampled), "its width");
@@ -206,6 +210,12 @@ pub(crate) fn exercise(spirv: &[u8], checked: bool) {
 #[test]
 fn every_accessor_reads_its_own_texture() {
     exercise(TEXTURES_COMP.bytes(), false);
+}
+
+#[test]
+fn live_handles_need_no_guards() {
+    let rig = Rig::new(desc().guards(false));
+    every_accessor(&rig, &Scene::new(&rig, TEXTURES_COMP.bytes()));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod generate;
 mod program;
+mod sites;
 
 use std::path::Path;
 

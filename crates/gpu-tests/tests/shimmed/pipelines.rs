@@ -23,7 +23,8 @@ const COMBINATIONS: &[&[&str]] = &[
 ];
 
 /// What an engine must enable for a shader with this in its name.
-const NEEDS: [(&str, Extra); 5] = [
+const NEEDS: [(&str, Extra); 6] = [
+    ("/store.vert", Extra::VertexStores),
     (".tesc", Extra::Tessellation),
     (".geom", Extra::Geometry),
     (".mesh", Extra::Mesh),

@@ -108,6 +108,9 @@ impl DescriptorBuffer {
                     let info = vk::DescriptorImageInfo { sampler, image_view, image_layout };
                     get(vk::DescriptorDataEXT { p_sampled_image: &info });
                 }
+                Descriptor::Buffer(info) if info.buffer.is_null() => {
+                    get(vk::DescriptorDataEXT { p_storage_buffer: std::ptr::null() });
+                }
                 Descriptor::Buffer(info) => get_buffer(info, vk::Format::UNDEFINED),
                 Descriptor::Texel(_, info, format) => get_buffer(info, format),
                 Descriptor::Acceleration(structure) => {

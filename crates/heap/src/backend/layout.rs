@@ -84,7 +84,7 @@ fn create_or_shrink(
     loop {
         let bindings: Vec<_> = plan
             .kinds()
-            .map(|kind| (kind.binding(), kind.descriptor_type(), plan.arrays[kind].length()))
+            .map(|kind| (kind.binding(), kind.descriptor_type(), plan.descriptors(kind)))
             .chain([(DATA_BINDING, vk::DescriptorType::STORAGE_BUFFER, 1)])
             .map(|(binding, ty, count)| {
                 vk::DescriptorSetLayoutBinding::default()

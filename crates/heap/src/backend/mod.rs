@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::interface::DATA_BINDING;
 use crate::kind::{DescriptorKind, PerKind};
 use crate::objects::Objects;
+use crate::placeholders::Placeholders;
 use crate::resource::{Describe, Descriptor};
 
 /// Writes gathered into one call on the set backend.
@@ -42,7 +43,7 @@ impl Descriptors {
         properties: &Properties,
         layout: &SetLayout,
         pushes: bool,
-        placeholders: PerKind<Vec<Descriptor>>,
+        placeholders: &Placeholders,
         data: Descriptor,
     ) -> Result<Self> {
         let data = [(0, data)].into_iter();
@@ -52,7 +53,7 @@ impl Descriptors {
                 let mut buffer =
                     DescriptorBuffer::new(instance, objects, properties, bytes, pushes)?;
                 for kind in layout.plan.kinds() {
-                    buffer.remember_placeholders(objects, kind, &placeholders[kind]);
+                    buffer.remember_placeholders(objects, kind, &placeholders.descriptors[kind]);
                 }
                 buffer.write(objects, DATA_BINDING, data)?;
                 Storage::Buffer(Box::new(buffer))
@@ -62,13 +63,14 @@ impl Descriptors {
                 set::write::<1>(&objects.device, set, DATA_BINDING, ty, data);
                 Storage::Set(set)
             };
-            let descriptors = Self { storage, placeholders };
+            let descriptors = Self { storage, placeholders: placeholders.descriptors.clone() };
             for kind in layout.plan.kinds() {
                 let view = |index| if index < kind.reserved() { index as u8 } else { 0 };
-                let every =
-                    (0..layout.plan.arrays[kind].length()).map(|index| (index, view(index)));
+                let every = (0..layout.plan.descriptors(kind)).map(|index| (index, view(index)));
                 descriptors.scrub(objects, kind, every)?;
             }
+            let zeros = [(0, placeholders.zeros)].into_iter();
+            descriptors.write::<1>(objects, DescriptorKind::StorageBuffer, zeros)?;
             Ok(descriptors)
         }
     }

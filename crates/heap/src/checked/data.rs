@@ -1,25 +1,23 @@
-//! The buffer at binding 7. Its layout is `BindlessHeapData` in `bindless/check.glsl`.
+//! The buffer at binding 7. Its layout is `BindlessHeapData` in `bindless/data.glsl`.
 
 use std::sync::atomic::{Ordering, fence};
 
 use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stage};
 
-use super::Checker;
 use crate::BufferRange;
 use crate::error::Result;
-use crate::interface::{INDEX_MASK, VERSION, type_id};
+use crate::interface::*;
 use crate::kind::{DescriptorKind, KINDS, PerKind};
 use crate::memory::{Mapped, MemoryUse};
 use crate::objects::Objects;
 use crate::plan::Plan;
 use crate::resource::{Describe, Descriptor};
 
-const STARTED_FRAME: u64 = 4;
-const OLDEST_FRAME: usize = 8;
-const FAULTS: usize = 16;
-const LENGTHS: usize = 24;
-const FIRST_SLOTS: usize = 56;
-const SLOTS: usize = 88;
+const fn byte_of(word: u32) -> usize {
+    4 * word as usize
+}
+
+const SLOTS: usize = byte_of(HEAD_WORDS);
 
 /// The last frame of a slot that has not been freed.
 pub(super) const FOREVER: u32 = u32::MAX;
@@ -35,22 +33,26 @@ pub(crate) struct HeapData {
 }
 
 impl HeapData {
-    /// Without a checker it holds the storage buffers' sizes, but no state for each slot.
-    pub(crate) fn new(objects: &Objects, plan: &Plan, checker: Option<&Checker>) -> Result<Self> {
+    /// Without fault records it holds the storage buffers' sizes, but no state for each slot.
+    pub(crate) fn new(objects: &Objects, plan: &Plan, records: Option<&Mapped>) -> Result<Self> {
         let lengths = KINDS.map(|kind| plan.arrays[kind].length());
-        let sizes = plan.arrays[DescriptorKind::StorageBuffer].length();
+        let sizes = plan.descriptors(DescriptorKind::StorageBuffer);
         let first_slot =
             PerKind::from_fn(|kind| sizes + lengths[..kind as usize].iter().sum::<u32>());
-        let slots = sizes + checker.map_or(0, |_| lengths.iter().sum());
+        // The state after the last buffer's is read for bad handles. If it is not the next array's
+        // first, which is reserved, it is this spare.
+        let slots = sizes + records.map_or(0, |_| lengths.iter().sum::<u32>() + 1);
         let size = SLOTS as u64 + 8 * u64::from(slots);
         let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         let mapped = Mapped::new(objects, "heap data", size, usage, MemoryUse::UPLOAD, 1)?.zeroed();
         // SAFETY: nothing else has the buffer yet.
         unsafe {
-            mapped.write(0, &VERSION.to_le_bytes());
-            mapped.write(FAULTS, &checker.map_or(0, |it| it.faults.address).to_le_bytes());
-            mapped.write(LENGTHS, bytemuck::cast_slice(&lengths));
-            mapped.write(FIRST_SLOTS, bytemuck::cast_slice::<u32, u8>(&first_slot.0));
+            mapped.store(byte_of(WORD_OLDEST_VERSION), 1u32);
+            mapped.store(byte_of(WORD_VERSION), VERSION);
+            mapped.write(byte_of(WORD_BANKS), &records.map_or(0, |it| it.address).to_le_bytes());
+            mapped.write(byte_of(WORD_LENGTHS), bytemuck::cast_slice(&lengths));
+            mapped
+                .write(byte_of(WORD_FIRST_STATES), bytemuck::cast_slice::<u32, u8>(&first_slot.0));
         }
         let data = Self { mapped, first_slot };
         data.set_oldest_frame(1);
@@ -84,9 +86,9 @@ impl HeapData {
     }
 
     /// Calls must not overlap.
-    pub(super) fn set_oldest_frame(&self, frame: u64) {
+    pub(crate) fn set_oldest_frame(&self, frame: u64) {
         // SAFETY: the word is aligned, and frames complete under a lock.
-        unsafe { self.mapped.store(OLDEST_FRAME, shader_frame(frame)) };
+        unsafe { self.mapped.store(byte_of(WORD_OLDEST_FRAME), shader_frame(frame)) };
         // Write-combined stores keep no order of their own, and the slots change next.
         fence(Ordering::SeqCst);
     }
@@ -103,7 +105,13 @@ impl HeapData {
         // SAFETY: the caller vouches for `cmd`, and the word is within the buffer.
         unsafe {
             memory_barrier(device, cmd, (Stage::ALL_COMMANDS, Access::TRANSFER_WRITE), fill);
-            device.cmd_fill_buffer(cmd, self.mapped.buffer, STARTED_FRAME, 4, shader_frame(frame));
+            device.cmd_fill_buffer(
+                cmd,
+                self.mapped.buffer,
+                byte_of(WORD_STARTED_FRAME) as u64,
+                4,
+                shader_frame(frame),
+            );
             memory_barrier(device, cmd, fill, (Stage::ALL_COMMANDS, Access::SHADER_READ));
         }
     }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use ash::vk::ShaderStageFlags;
+
 use crate::DescriptorKind;
 
 /// One bad access, however many lanes made it. Its `Display` is the full report.
@@ -20,6 +22,13 @@ pub struct Fault {
     pub frame: u64,
     /// The name given to [`Heap::pipeline`](crate::Heap::pipeline).
     pub pipeline: String,
+    /// The shader's stage in that pipeline.
+    pub stage: ShaderStageFlags,
+    /// The accessor's line, unless the shader was compiled for interface version 1.
+    pub line: Option<u32>,
+    /// That line's file, if the pipeline was prepared with
+    /// [`PipelineSetup::module`](crate::PipelineSetup::module).
+    pub file: Option<String>,
 }
 
 /// What was wrong with an access.
@@ -88,6 +97,28 @@ impl fmt::Display for Fault {
         let writable =
             matches!(array, DescriptorKind::StorageImage | DescriptorKind::StorageBuffer);
         let verb = if writable { "accessed" } else { "read" };
-        write!(f, ", {verb} in frame {frame} by pipeline '{pipeline}'")
+        write!(f, ", {verb} in frame {frame} by pipeline '{pipeline}'")?;
+        let stage = STAGE_NAMES.get(self.stage.as_raw().trailing_zeros() as usize);
+        stage.iter().try_for_each(|stage| write!(f, ", {stage} stage"))?;
+        self.line.iter().try_for_each(|line| write!(f, ", line {line}"))?;
+        self.file.iter().try_for_each(|file| write!(f, " of {file}"))
     }
 }
+
+/// By bit.
+const STAGE_NAMES: [&str; 14] = [
+    "vertex",
+    "tessellation control",
+    "tessellation evaluation",
+    "geometry",
+    "fragment",
+    "compute",
+    "task",
+    "mesh",
+    "ray generation",
+    "any-hit",
+    "closest-hit",
+    "miss",
+    "intersection",
+    "callable",
+];

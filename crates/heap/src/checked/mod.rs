@@ -3,7 +3,8 @@
 mod data;
 mod fault;
 mod records;
+mod report;
 
 pub(crate) use data::{HeapData, memory_barrier};
 pub use fault::{Fault, FaultKind};
-pub(crate) use records::Checker;
+pub(crate) use report::{Author, Checker};

@@ -57,6 +57,8 @@ use vk::{
 
 features! {
     RobustBufferAccess "robustBufferAccess", Core.features.robust_buffer_access;
+    SparseBinding "sparseBinding", Core.features.sparse_binding;
+    SparseBuffers "sparseResidencyBuffer", Core.features.sparse_residency_buffer;
     CubeArray "imageCubeArray", Core.features.image_cube_array;
     Anisotropy "samplerAnisotropy", Core.features.sampler_anisotropy;
     VertexStores "vertexPipelineStoresAndAtomics", Core.features.vertex_pipeline_stores_and_atomics;

@@ -1,5 +1,7 @@
 //! A physical device as plain data, so that planning needs no Vulkan.
 
+use std::ffi::CStr;
+
 use ash::vk;
 
 use super::chain::{Links, find, find_flag};
@@ -27,6 +29,8 @@ pub(crate) struct Properties {
     pub(crate) max_per_set_descriptors: u32,
     pub(crate) max_allocation: u64,
     pub(crate) min_subgroup_size: Option<u32>,
+    /// Zero unless the parts of a sparse buffer that have no memory read zeros and drop writes.
+    pub(crate) max_strict_sparse_buffer: u64,
 }
 
 macro_rules! count_limits {
@@ -53,12 +57,18 @@ impl Properties {
             return Ok(it);
         }
         // SAFETY: as above.
-        it.supported = unsafe { supported(instance, physical, it.api_version) }?;
+        let extensions = unsafe { instance.enumerate_device_extension_properties(physical) }
+            .map_err(failed("vkEnumerateDeviceExtensionProperties"))?;
+        let listed =
+            |name: &CStr| extensions.iter().any(|it| it.extension_name_as_c_str() == Ok(name));
+        // SAFETY: as above.
+        it.supported = unsafe { supported(instance, physical, it.api_version, listed) };
 
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
         let mut push = vk::PhysicalDevicePushDescriptorPropertiesKHR::default();
         let mut v13 = vk::PhysicalDeviceVulkan13Properties::default();
         let mut per_set = vk::PhysicalDeviceMaintenance3Properties::default();
+        let mut sizes = vk::PhysicalDeviceMaintenance4Properties::default();
         let has_13 = it.api_version >= vk::API_VERSION_1_3;
         let mut all = vk::PhysicalDeviceProperties2::default();
         all = all.push_next(&mut driver).push_next(&mut per_set).push_next(&mut it.indexing);
@@ -76,13 +86,19 @@ impl Properties {
         }
         if has_13 {
             all = all.push_next(&mut v13);
+        } else if listed(ash::khr::maintenance4::NAME) {
+            all = all.push_next(&mut sizes);
         }
         // SAFETY: the chain holds only structs that the device knows.
         unsafe { instance.get_physical_device_properties2(physical, &mut all) };
         it.driver = driver.driver_id;
         it.max_per_set_descriptors = per_set.max_per_set_descriptors;
-        let max_buffer = if has_13 { v13.max_buffer_size } else { u64::MAX };
-        it.max_allocation = per_set.max_memory_allocation_size.min(max_buffer);
+        let max_buffer = v13.max_buffer_size.max(sizes.max_buffer_size);
+        let known_limit = if max_buffer == 0 { u64::MAX } else { max_buffer };
+        it.max_allocation = per_set.max_memory_allocation_size.min(known_limit);
+        if core.sparse_properties.residency_non_resident_strict != 0 {
+            it.max_strict_sparse_buffer = max_buffer;
+        }
         it.max_push_descriptors = push.max_push_descriptors;
         it.min_subgroup_size = has_13.then_some(v13.min_subgroup_size);
         it.max_inline_total = has_13.then_some(v13.max_inline_uniform_total_size);
@@ -176,12 +192,9 @@ unsafe fn supported(
     instance: &ash::Instance,
     physical: vk::PhysicalDevice,
     api_version: u32,
-) -> Result<Features> {
-    // SAFETY: the caller vouches for both.
-    let extensions = unsafe { instance.enumerate_device_extension_properties(physical) }
-        .map_err(failed("vkEnumerateDeviceExtensionProperties"))?;
-    let listed = |name| extensions.iter().any(|it| it.extension_name_as_c_str() == Ok(name));
-    let known = Feature::ALL.iter().filter(|f| f.extension(api_version).is_none_or(listed));
+    listed: impl Fn(&CStr) -> bool,
+) -> Features {
+    let known = Feature::ALL.iter().filter(|f| f.extension(api_version).is_none_or(&listed));
     let known: Features = known.copied().collect();
 
     let (mut links, mut head) = (Links::default(), std::ptr::null());
@@ -199,5 +212,5 @@ unsafe fn supported(
     let is_on = |feature: &Feature| unsafe {
         find_flag((&raw const all).cast(), feature.homes()).is_none_or(|flag| flag.read() != 0)
     };
-    Ok(known.iter().filter(is_on).collect())
+    known.iter().filter(is_on).collect()
 }

@@ -106,8 +106,13 @@ impl Heap {
         }
         let Some(last) = last else { return Ok(()) };
         while unfinished.points.pop_front_if(|point| point.0 <= frame).is_some() {}
-        // Shaders must learn that these frames are over before their slots change.
-        self.collect_faults(before + 1..=frame);
+        if let Some(checker) = &self.checker {
+            // Shaders must learn that these frames are over before their slots change.
+            self.data.set_oldest_frame(frame + 1);
+            let label =
+                |kind, index| self.labels.lock().get(&(kind, index)).map(|it| it.to_string());
+            checker.collect(before + 1..=frame, &self.layout.plan, label);
+        }
 
         // A failed flush loses no slot: each is written again before it is handed out.
         let mut outcome = Ok(());

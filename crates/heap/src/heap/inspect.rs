@@ -1,10 +1,11 @@
-//! Looking inside the heap: its layout, its counts and its live slots.
+//! Looking inside the heap: its layout, its counts, its faults and its live slots.
 
 use std::fmt;
 
 use super::Heap;
+use crate::checked::Checker;
 use crate::slot::type_name;
-use crate::{Backend, DescriptorKind};
+use crate::{Backend, DescriptorKind, Fault};
 
 /// Slots listed in the leak report; the rest are counted.
 const LEAKS_LISTED: usize = 32;
@@ -21,6 +22,8 @@ pub struct HeapInfo {
     pub reason: String,
     /// Whether shader accesses are checked.
     pub checked: bool,
+    /// Whether a bad handle gets a placeholder. See [`HeapDesc::guards`](crate::HeapDesc::guards).
+    pub guards: bool,
     /// Whether [`Heap::create_push_layout`] works here.
     pub push_descriptors: bool,
     /// The arrays that exist, in binding order.
@@ -117,6 +120,7 @@ impl Heap {
             backend: plan.backend,
             reason: self.layout.reason.clone(),
             checked: self.checker.is_some(),
+            guards: self.guards,
             push_descriptors: self.tables.can_push(),
             arrays: plan.kinds().map(array).collect(),
         }
@@ -134,7 +138,7 @@ impl Heap {
         let buffers = [
             Some(&self.data.mapped),
             Some(&self.constants.mapped),
-            self.checker.as_ref().map(|checker| &checker.faults),
+            self.checker.as_ref().map(|checker| &checker.records.0),
             self.descriptors.buffer().map(|buffer| &buffer.mapped),
         ];
         let buffer_bytes: u64 = buffers.into_iter().flatten().map(|it| it.memory_size).sum();
@@ -145,6 +149,12 @@ impl Heap {
             device_bytes: buffer_bytes + self.placeholder_bytes,
             host_bytes: self.arrays.0.iter().map(|it| it.slots.host_bytes() as u64).sum(),
         }
+    }
+
+    /// The faults of frames that have completed since the last call. Each was also logged as an
+    /// error. A fault that repeats appears once. Always empty outside checked mode.
+    pub fn take_faults(&self) -> Vec<Fault> {
+        self.checker.as_ref().map(Checker::take_faults).unwrap_or_default()
     }
 
     /// Every registered slot, by kind and index.
@@ -190,6 +200,7 @@ impl fmt::Display for HeapInfo {
         writeln!(f, "device:           {}", self.device)?;
         writeln!(f, "backend:          {}, because {}", self.backend, self.reason)?;
         writeln!(f, "checked:          {}", yes_no(self.checked))?;
+        writeln!(f, "guards:           {}", yes_no(self.guards))?;
         writeln!(f, "push descriptors: {}\n", yes_no(self.push_descriptors))?;
         write!(f, "binding  array                       offset  stride  capacity  transient")?;
         for array in &self.arrays {

@@ -45,6 +45,8 @@ pub struct Heap {
     pub(crate) tables: Tables,
     pub(crate) data: HeapData,
     pub(crate) checker: Option<Checker>,
+    pub(crate) guards: bool,
+    pub(crate) empty_buffer: plan::EmptyBuffer,
     pub(crate) labels: Mutex<HashMap<(DescriptorKind, u32), Box<str>>>,
     arrays: PerKind<Array>,
     samplers: Mutex<samplers::Cache>,
@@ -99,13 +101,15 @@ impl Heap {
         let pipeline_layout = create_pipeline_layout(&objects, stages, &[layout.raw])?;
 
         let checker = desc.checked.then(|| Checker::new(&objects)).transpose()?;
-        let data = HeapData::new(&objects, &layout.plan, checker.as_ref())?;
+        let data = HeapData::new(&objects, &layout.plan, checker.as_ref().map(|it| &it.records.0))?;
         let constants = transient::Constants::new(&objects, &properties, desc.constant_bytes)?;
-        let placeholders = Placeholders::new(&objects, properties.limits.max_uniform_buffer_range)?;
+        let empty_buffer = plan::EmptyBuffer::on(&properties, features);
+        let max_uniform_range = properties.limits.max_uniform_buffer_range;
+        let placeholders = Placeholders::new(&objects, max_uniform_range, empty_buffer)?;
         let tables = Tables::new(instance, device, features, &layout);
         // SAFETY: `objects` keeps the placeholders and the data alive.
         let descriptors = unsafe {
-            let (pushes, each) = (tables.can_push(), placeholders.descriptors.clone());
+            let (pushes, each) = (tables.can_push(), &placeholders);
             Descriptors::new(
                 instance,
                 &objects,
@@ -143,6 +147,8 @@ impl Heap {
             tables,
             data,
             checker,
+            empty_buffer,
+            guards: desc.guards || desc.checked,
             labels: Mutex::default(),
             arrays,
             samplers: Mutex::default(),

@@ -41,7 +41,7 @@ pub(crate) fn limits_for(device: &Properties, backend: Backend) -> [CountLimits;
     limits
 }
 
-/// Leaves room for the engine's tables and colour attachments.
+/// Leaves room for the engine's tables and colour attachments, and the heap's one empty buffer slot.
 fn spare(limit: u32) -> u64 {
     (limit - (limit / 4).min(64)).into()
 }
@@ -106,7 +106,7 @@ fn byte_constraints(device: Device<'_>, desc: &HeapDesc) -> [Constraint; 2] {
         Constraint {
             limit,
             weights: PerKind::from_fn(size),
-            overhead: size(DescriptorKind::StorageBuffer) + padding + tables.unwrap_or(0),
+            overhead: 2 * size(DescriptorKind::StorageBuffer) + padding + tables.unwrap_or(0),
             // Unless their room is given, an eighth stays for tables.
             available: available - tables.map_or(available / 8, |_| 0),
         },

@@ -2,6 +2,7 @@
 
 mod bytes;
 mod drivers;
+mod empty;
 mod fit;
 mod limits;
 mod requirements;
@@ -10,6 +11,7 @@ use ash::vk;
 
 pub(crate) use bytes::{ArrayLayout, BufferLayout, MAX_DESCRIPTOR_BYTES, MAX_PLANES, Sizes};
 pub(crate) use drivers::objection_to_buffers;
+pub(crate) use empty::{EmptyBuffer, lengths_may_vary};
 pub(crate) use limits::{classes_of, limits_for};
 pub(crate) use requirements::to_enable;
 
@@ -59,6 +61,11 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn kinds(&self) -> impl Iterator<Item = DescriptorKind> {
         DescriptorKind::ALL.iter().copied().filter(|kind| self.arrays[*kind].length() > 0)
+    }
+
+    /// The binding's count. Storage buffers have one more, which is where bad handles lead.
+    pub(crate) fn descriptors(&self, kind: DescriptorKind) -> u32 {
+        self.arrays[kind].length() + u32::from(kind == DescriptorKind::StorageBuffer)
     }
 
     /// The same with half the default capacities, unless none can shrink.

@@ -60,6 +60,7 @@ pub(crate) fn to_enable(device: Device<'_>, desc: &HeapDesc, backend: Backend) -
         .with(pushes_to_buffer.then_some(DescriptorBufferPush))
         // Whether or not it is checked, so that a shader that is valid in one build is in the other.
         .with([FragmentStores, VertexStores])
+        .with(super::empty::to_enable(device.properties).iter().copied())
         .with(device.memory_model.then_some(DeviceScope));
     required(device, desc, backend)
         .with(optional.iter().filter(|it| supported.has(*it)))

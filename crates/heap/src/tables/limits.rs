@@ -64,7 +64,7 @@ impl Heap {
                 let own = total(visible.clone(), |it| counts(it.ty));
                 let plan = &self.layout.plan;
                 let arrays = plan.kinds().filter(|kind| counts(kind.descriptor_type()));
-                let heap = arrays.map(|kind| u64::from(plan.arrays[kind].length())).sum::<u64>()
+                let heap = arrays.map(|kind| u64::from(plan.descriptors(kind))).sum::<u64>()
                     + u64::from(counts(Type::STORAGE_BUFFER));
                 within(together.0, own + heap, together.1)?;
                 // Tables are not update-after-bind, so the plain limits bind them too.

@@ -45,17 +45,30 @@ pub(crate) fn placeholder_view(state: &State, shape: ViewShape) -> Content {
     Content::Image(view, if shape.2 { Layout::GENERAL } else { READ })
 }
 
+fn zero_buffer(state: &State) -> u64 {
+    state.address(state.find(|it| matches!(it, Object::Buffer(it) if it.size == 128 << 10)))
+}
+
+/// What storage-buffer slot 0 holds.
+pub(crate) fn zeros_of(state: &State) -> Content {
+    Content::Buffer(zero_buffer(state), 64 << 10)
+}
+
 /// What an unwritten slot of `kind` holds.
 pub(crate) fn placeholder(state: &State, kind: Kind) -> Content {
     let flat = |storage| (vk::ImageViewType::TYPE_2D, vk::Format::R8G8B8A8_UNORM, storage);
     let sampler = state.find(|it| matches!(it, Object::Sampler { compares: false }));
-    let zeros = state.find(|it| matches!(it, Object::Buffer(it) if it.size == 128 << 10));
     match kind {
         Kind::Sampler => Content::Sampler(sampler),
         Kind::SampledImage => placeholder_view(state, flat(false)),
         Kind::StorageImage => placeholder_view(state, flat(true)),
-        Kind::StorageBuffer => Content::Buffer(state.address(zeros), 64 << 10),
-        Kind::UniformBuffer => Content::Buffer(state.address(zeros) + (64 << 10), 16 << 10),
+        Kind::StorageBuffer if state.on("null_descriptor") => Content::Buffer(0, 0),
+        Kind::StorageBuffer if state.on("sparse_residency_buffer") => {
+            let unbacked = state.find(|it| matches!(it, Object::Buffer(it) if it.sparse));
+            Content::Buffer(state.address(unbacked), 1 << 27)
+        }
+        Kind::StorageBuffer => zeros_of(state),
+        Kind::UniformBuffer => Content::Buffer(zero_buffer(state) + (64 << 10), 16 << 10),
         Kind::CombinedImage => {
             let view = state.find(|it| matches!(it, Object::View(it) if *it == flat(false)));
             Content::Combined(view, READ, sampler)

@@ -83,14 +83,17 @@ fn a_new_heap_holds_placeholders_and_nothing_else() {
 
         for array in &info.arrays {
             let (binding, blank) = (array.kind.binding(), placeholder(&state, array.kind));
-            (0..array.length).for_each(|at| state.patch(&mut expected, binding, at, blank));
+            let count = array.length + u32::from(array.kind == Kind::StorageBuffer);
+            (0..count).for_each(|at| state.patch(&mut expected, binding, at, blank));
             let laid_out = state.bound(0).layout.binding(binding);
-            assert_eq!(laid_out.count, array.length);
+            assert_eq!(laid_out.count, count);
             if info.backend == Backend::Buffer {
                 assert_eq!(array.offset, Some(state.bound(0).at + laid_out.offset as u64));
                 assert_eq!(array.stride, Some(state.parts(laid_out, 0)[0].len() as u64));
             }
         }
+
+        state.patch(&mut expected, 3, 0, zeros_of(&state));
 
         // The first slots hold one placeholder for each view type, in the order of `slot`.
         let (colour, depth) = (Format::R8G8B8A8_UNORM, Format::D16_UNORM);

@@ -57,6 +57,7 @@ impl Shared {
     pub(super) unsafe fn build(&self, code: &[&[u8]]) -> Result<vk::Pipeline> {
         let (device, cache) = (self.gpu.device(), vk::PipelineCache::null());
         let (mut modules, mut stages) = (Vec::new(), Vec::new());
+        let mut setup = self.gpu.heap.pipeline(&self.name);
         for (stage, bytes) in self.stages.iter().zip(code) {
             let words = words_of(stage.file, bytes)?;
             let info = vk::ShaderModuleCreateInfo::default().code(&words);
@@ -64,11 +65,11 @@ impl Shared {
             let module = unsafe { device.create_shader_module(&info, None) };
             let module = module.map_err(failed("vkCreateShaderModule"))?;
             modules.push(Module(device, module));
+            setup.module(module, bytes);
             let info = vk::PipelineShaderStageCreateInfo::default();
             stages.push(info.stage(stage.flags).module(module).name(c"main"));
         }
         let layout = self.layout.map_or(vk::PipelineLayout::null(), |it| it.raw());
-        let mut setup = self.gpu.heap.pipeline(&self.name);
         // SAFETY: the infos point to live locals, and the description was checked.
         unsafe {
             let built = if let Some((state, formats)) = &self.graphics {

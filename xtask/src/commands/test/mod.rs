@@ -25,7 +25,10 @@ pub(crate) fn run(args: &[OsString]) -> Result {
         (None, []) => every_check(),
         (None, [only]) if only == "--packages" => return packages::run(),
         (None, [only]) if only == "--drivers" => {
-            on_drivers([Driver::LavapipeNext].into_iter().chain(Driver::tested_chips()).collect())
+            let drivers = [Driver::LavapipeNext].into_iter().chain(Driver::tested_chips());
+            let mut steps = on_drivers(drivers.collect());
+            steps.push(step("shader cost", shader_cost));
+            steps
         }
         (Some(Driver::System), []) => return system::run(),
         (Some(driver), []) => on_drivers(vec![driver]),
@@ -105,6 +108,11 @@ fn bare_renderer(_: &mut Suite) -> Result {
 fn committed_shaders(suite: &mut Suite) -> Result {
     let mut command = suite.environment.command(suite.binary(shaders::BINARY)?);
     process::run(command.current_dir(cargo::workspace_root()).arg("--check"))
+}
+
+fn shader_cost(suite: &mut Suite) -> Result {
+    let drivers: Vec<_> = Driver::shimmed().collect();
+    bench::shader_table(suite.binary(bench::SHADER_COST)?, &drivers, &["--check".into()])
 }
 
 fn rustdoc(suite: &mut Suite) -> Result {

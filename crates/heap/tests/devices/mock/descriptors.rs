@@ -14,7 +14,7 @@ pub(crate) enum Content {
     Sampler(u64),
     Image(u64, vk::ImageLayout),
     Combined(u64, vk::ImageLayout, u64),
-    /// Address and range.
+    /// Address and range, which are both 0 in a null descriptor.
     Buffer(u64, u64),
     Acceleration(u64),
     /// One byte of an inline block.
@@ -103,8 +103,10 @@ impl State {
                 self.check_view(ty, view, layout);
                 self.check_sampler(sampler);
             }
+            Content::Buffer(0, 0) | Content::Acceleration(0) => {
+                require!(self, self.on("null_descriptor"), "08039, 02998, 08041, 03580")
+            }
             Content::Buffer(address, range) => self.check_range(ty, address, range),
-            Content::Acceleration(0) => require!(self, self.on("null_descriptor"), "08041, 03580"),
             Content::Acceleration(_) | Content::Byte(_) => {}
         }
         content
@@ -136,10 +138,13 @@ impl State {
                     Content::Buffer(self.address((*write.p_texel_buffer_view.add(n)).as_raw()), 256)
                 }
                 _ if is_image(ty) => image_content(ty, &*write.p_image_info.add(n)),
-                _ => {
-                    let it = *write.p_buffer_info.add(n);
-                    Content::Buffer(self.address(it.buffer.as_raw()) + it.offset, it.range)
-                }
+                _ => match *write.p_buffer_info.add(n) {
+                    it if it.buffer.is_null() => {
+                        require!(self, (it.offset, it.range) == (0, vk::WHOLE_SIZE), "02999");
+                        Content::Buffer(0, 0)
+                    }
+                    it => Content::Buffer(self.address(it.buffer.as_raw()) + it.offset, it.range),
+                },
             }
         };
         self.checked(ty, content)
@@ -176,7 +181,9 @@ entry_points! {
             Type::SAMPLER => Content::Sampler((*data.p_sampler).as_raw()),
             Type::ACCELERATION_STRUCTURE_KHR => Content::Acceleration(data.acceleration_structure),
             _ if is_image(ty) => image_content(ty, &*data.p_sampled_image),
+            _ if data.p_storage_buffer.is_null() => Content::Buffer(0, 0),
             _ => {
+                require!(gpu, (*data.p_storage_buffer).address != 0, "08043");
                 let it = &*data.p_storage_buffer;
                 let texels = matches!(ty, Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER);
                 require!(gpu, texels == (it.format != vk::Format::UNDEFINED), "09508");

@@ -54,6 +54,7 @@ unsafe fn each_flag(
     }
     flags!([PhysicalDeviceFeatures2].features, None, [
         robust_buffer_access image_cube_array sampler_anisotropy geometry_shader
+        sparse_binding sparse_residency_buffer
         vertex_pipeline_stores_and_atomics fragment_stores_and_atomics
         shader_storage_image_write_without_format shader_sampled_image_array_dynamic_indexing
         shader_storage_image_array_dynamic_indexing shader_storage_buffer_array_dynamic_indexing
@@ -181,6 +182,7 @@ fn core_properties(it: &Profile) -> vk::PhysicalDeviceProperties {
         min_uniform_buffer_offset_alignment: it.offset_alignment,
         min_storage_buffer_offset_alignment: it.offset_alignment,
         min_texel_buffer_offset_alignment: it.offset_alignment,
+        sparse_address_space_size: 512 * GIB,
         non_coherent_atom_size: FLUSH_ATOM,
         max_sampler_lod_bias: 2.0,
         max_sampler_anisotropy: 16.0,
@@ -190,6 +192,9 @@ fn core_properties(it: &Profile) -> vk::PhysicalDeviceProperties {
     vk::PhysicalDeviceProperties::default()
         .api_version(it.api)
         .limits(limits)
+        .sparse_properties(
+            vk::PhysicalDeviceSparseProperties::default().residency_non_resident_strict(true),
+        )
         .device_name(&name)
         .unwrap()
 }

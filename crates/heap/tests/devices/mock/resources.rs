@@ -51,6 +51,7 @@ pub(crate) struct Buffer {
     pub size: u64,
     pub usage: Usage,
     pub memory: u64,
+    pub sparse: bool,
 }
 
 impl Buffer {
@@ -155,7 +156,10 @@ entry_points! {
         _with: *const c_void,
         out: *mut u64,
     ) -> vk::Result {
-        let buffer = Buffer { size: info.size, usage: info.usage, memory: 0 };
+        let sparse = !info.flags.is_empty();
+        let buffer = Buffer { size: info.size, usage: info.usage, memory: 0, sparse };
+        let may_be_sparse = gpu.on("sparse_binding") && gpu.on("sparse_residency_buffer");
+        require!(gpu, !sparse || may_be_sparse, "00915, 00916");
         require!(gpu, info.size > 0 && info.size <= GIB, "00912, 06409");
         gpu.check_sharing(
             info.sharing_mode,
@@ -196,10 +200,10 @@ entry_points! {
     fn vkGetBufferDeviceAddress(gpu, info: &vk::BufferDeviceAddressInfo<'_>) -> u64 {
         let raw = info.buffer.as_raw();
         if raw < ENGINE {
-            let Buffer { usage, memory, .. } = *gpu.buffer(raw);
+            let Buffer { usage, memory, sparse, .. } = *gpu.buffer(raw);
             require!(
                 gpu,
-                memory != 0 && usage.contains(Usage::SHADER_DEVICE_ADDRESS),
+                (sparse || memory != 0) && usage.contains(Usage::SHADER_DEVICE_ADDRESS),
                 "02600, 02601"
             );
         }

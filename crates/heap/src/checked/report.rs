@@ -1,0 +1,179 @@
+//! From the records that shaders write to named faults.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::ops::RangeInclusive;
+
+use ash::vk;
+use parking_lot::Mutex;
+
+use super::records::{Record, Records};
+use super::{Fault, FaultKind};
+use crate::DescriptorKind;
+use crate::error::Result;
+use crate::interface::*;
+use crate::kind::KINDS;
+use crate::objects::Objects;
+use crate::plan::Plan;
+use crate::slot::type_name;
+
+/// Freed handles whose label and frame are remembered.
+const HISTORY: usize = 1 << 16;
+/// Faults kept for `take_faults`.
+const KEPT: usize = 1024;
+
+/// One stage of one pipeline, which signs its records with a number.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Author {
+    pub(crate) pipeline: String,
+    pub(crate) stage: vk::ShaderStageFlags,
+    /// By number, if the heap was shown the SPIR-V.
+    pub(crate) files: Vec<String>,
+}
+
+type HandleKey = (DescriptorKind, u32);
+
+#[derive(Default)]
+struct State {
+    freed: HashMap<HandleKey, (Option<Box<str>>, u64)>,
+    freed_order: VecDeque<(HandleKey, u64)>,
+    /// An author's number is its position here, plus one.
+    authors: Vec<Author>,
+    numbers: HashMap<Author, u32>,
+    faults: Vec<Fault>,
+    reported: HashSet<[u32; 4]>,
+}
+
+pub(crate) struct Checker {
+    pub(crate) records: Records,
+    state: Mutex<State>,
+}
+
+impl Checker {
+    pub(crate) fn new(objects: &Objects) -> Result<Self> {
+        Ok(Self { records: Records::new(objects)?, state: Mutex::default() })
+    }
+
+    pub(crate) fn number_of(&self, author: Author) -> u32 {
+        let State { authors, numbers, .. } = &mut *self.state.lock();
+        let number = numbers.entry(author).or_insert_with_key(|author| {
+            authors.push(author.clone());
+            authors.len() as u32
+        });
+        // Any beyond those that a record can hold share the last, and are reported as that one.
+        (*number).min((1 << FRAME_SHIFT) - 1)
+    }
+
+    pub(crate) fn remember_freed(
+        &self,
+        kind: DescriptorKind,
+        bits: u32,
+        label: Option<Box<str>>,
+        frame: u64,
+    ) {
+        let state = &mut *self.state.lock();
+        if state.freed_order.len() == HISTORY
+            && let Some((oldest, when)) = state.freed_order.pop_front()
+            && state.freed.get(&oldest).is_some_and(|it| it.1 == when)
+        {
+            state.freed.remove(&oldest);
+        }
+        state.freed.insert((kind, bits), (label, frame));
+        state.freed_order.push_back(((kind, bits), frame));
+    }
+
+    pub(crate) fn take_faults(&self) -> Vec<Fault> {
+        let mut state = self.state.lock();
+        state.reported.clear();
+        std::mem::take(&mut state.faults)
+    }
+
+    /// Logs and keeps the faults of frames that have completed. `label` names a live slot.
+    pub(crate) fn collect(
+        &self,
+        frames: RangeInclusive<u64>,
+        plan: &Plan,
+        label: impl Fn(DescriptorKind, u32) -> Option<String>,
+    ) {
+        let in_range = |ty: u32, index| {
+            let array = array_of(ty).map(|kind| plan.arrays[kind]).unwrap_or_default();
+            (array.reserved..array.length()).contains(&index)
+        };
+        let mut records = Vec::new();
+        frames
+            .take(FAULT_BANKS as usize)
+            .for_each(|it| self.records.drain(it, in_range, &mut records));
+        // Of several lines that make one mistake, the first is reported.
+        records.sort_by_key(|it| (it.frame, it.author, it.ty, it.bits, it.site));
+        for record in records {
+            let mut state = self.state.lock();
+            if state.faults.len() < KEPT
+                && state.reported.insert([record.author, record.ty, record.bits, record.reason])
+                && let Some(fault) = state.explain(&record, plan, &label)
+            {
+                state.faults.push(fault.clone());
+                // A logger may call back into the heap.
+                drop(state);
+                log::error!("{fault}");
+            }
+        }
+    }
+}
+
+fn array_of(ty: u32) -> Option<DescriptorKind> {
+    KINDS.get((ty >> VIEW_BITS) as usize).copied()
+}
+
+impl State {
+    fn explain(
+        &self,
+        record: &Record,
+        plan: &Plan,
+        live_label: impl Fn(DescriptorKind, u32) -> Option<String>,
+    ) -> Option<Fault> {
+        let Record { ty, bits, found, limit, .. } = *record;
+        let view = |ty: u32| (ty & ((1 << VIEW_BITS) - 1)) as u8;
+        let (mut array, index) = (array_of(ty)?, bits & INDEX_MASK);
+        let plan = plan.arrays[array];
+        let freed = self.freed.get(&(array, bits));
+        let kind = match record.reason {
+            FAULT_OUT_OF_RANGE => FaultKind::OutOfRange { length: plan.length() },
+            FAULT_UNWRITTEN => FaultKind::Unwritten,
+            FAULT_STALE if index >= plan.reserved + plan.capacity => {
+                let same_lap = (found ^ bits) <= INDEX_MASK;
+                FaultKind::Expired { taken_in: same_lap.then_some(limit.into()) }
+            }
+            FAULT_STALE => FaultKind::Stale { freed_in: freed.map(|it| it.1) },
+            FAULT_WRONG_TYPE => FaultKind::WrongType {
+                used_as: type_name(array, view(ty)),
+                holds: type_name(array, view(found.wrapping_sub(1))),
+            },
+            FAULT_ELEMENT => FaultKind::ElementOutOfRange { element: found, count: limit },
+            FAULT_STREAMED => FaultKind::StaleStreamed,
+            _ => return None,
+        };
+        let freed_label = freed.and_then(|it| it.0.as_deref()).map(String::from);
+        let label = match kind {
+            FaultKind::Stale { .. } => freed_label,
+            FaultKind::WrongType { .. } | FaultKind::ElementOutOfRange { .. } => {
+                freed_label.or_else(|| live_label(array, index))
+            }
+            _ => None,
+        };
+        if kind == FaultKind::StaleStreamed {
+            array = DescriptorKind::SampledImage;
+        }
+        let author = self.authors.get((record.author as usize).wrapping_sub(1));
+        let file = |(number, _)| author?.files.get(usize::from(number)).filter(|it| !it.is_empty());
+        Some(Fault {
+            kind,
+            array,
+            index,
+            label,
+            frame: record.frame,
+            pipeline: author.map_or("unknown", |it| &it.pipeline).into(),
+            stage: author.map(|it| it.stage).unwrap_or_default(),
+            line: record.site.map(|(_, line)| line.into()),
+            file: record.site.and_then(file).cloned(),
+        })
+    }
+}

@@ -1,0 +1,19 @@
+#version 460
+#include <bindless.glsl>
+struct Vertex { vec3 position; uint joints; vec3 normal; uint weights; vec2 uv; };
+BINDLESS_BUFFER(Vertices, Vertex)
+BINDLESS_BUFFER(Bones, mat4)
+layout(push_constant) uniform P { mat4 camera; BufferHandle vertices, bones, materials, lights; uint material; DepthTexture2DHandle shadows; ShadowSamplerHandle compare; TextureCubeHandle sky; };
+layout(location = 0) out vec3 world;
+layout(location = 1) out vec3 normal;
+layout(location = 2) out vec2 uv;
+void main() {
+    Vertex vertex = bindlessLoad(Vertices, vertices, gl_VertexIndex);
+    vec4 weights = unpackUnorm4x8(vertex.weights);
+    mat4 skin = mat4(0.0);
+    for (int n = 0; n < 4; n++) skin += weights[n] * bindlessLoad(Bones, bones, vertex.joints >> 8 * n & 255u);
+    world = (skin * vec4(vertex.position, 1.0)).xyz;
+    normal = mat3(skin) * vertex.normal;
+    uv = vertex.uv;
+    gl_Position = camera * vec4(world, 1.0);
+}
