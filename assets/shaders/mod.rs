@@ -25,6 +25,9 @@ mod generated_shaders {
         /// The SPIR-V of `single.vert`.
         pub const SINGLE_VERT: ::bindless_heap::Shader<QuadPush> = ::bindless_heap::Shader::new("bench/single.vert.spv", include_bytes!("bench/single.vert.spv"));
 
+        /// The SPIR-V of `table.frag`.
+        pub const TABLE_FRAG: ::bindless_heap::Shader<QuadPush> = ::bindless_heap::Shader::new("bench/table.frag.spv", include_bytes!("bench/table.frag.spv"));
+
         /// `Quad`, as `batch.vert` lays it out in `BindlessStrideQuads`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +97,12 @@ mod generated_shaders {
 
     /// The shaders in `cost`.
     pub mod cost {
+        /// The SPIR-V of `append.hand.comp`.
+        pub const APPEND_HAND_COMP: ::bindless_heap::Shader<AppendHandCompP> = ::bindless_heap::Shader::new("cost/append.hand.comp.spv", include_bytes!("cost/append.hand.comp.spv"));
+
+        /// The SPIR-V of `append.ours.comp`.
+        pub const APPEND_OURS_COMP: ::bindless_heap::Shader<AppendOursCompP> = ::bindless_heap::Shader::new("cost/append.ours.comp.spv", include_bytes!("cost/append.ours.comp.spv"));
+
         /// The SPIR-V of `blur.hand.comp`.
         pub const BLUR_HAND_COMP: ::bindless_heap::Shader<BlurHandCompP> = ::bindless_heap::Shader::new("cost/blur.hand.comp.spv", include_bytes!("cost/blur.hand.comp.spv"));
 
@@ -177,6 +186,175 @@ mod generated_shaders {
 
         /// The SPIR-V of `terrain.ours.vert`.
         pub const TERRAIN_OURS_VERT: ::bindless_heap::Shader<TerrainOursFragP> = ::bindless_heap::Shader::new("cost/terrain.ours.vert.spv", include_bytes!("cost/terrain.ours.vert.spv"));
+
+        /// `Particle`, as `append.hand.comp` lays it out in `Particles`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Particle {
+            /// `position`, at byte 0.
+            pub position: ::glam::Vec4,
+            /// `velocity`, at byte 16.
+            pub velocity: ::glam::Vec4,
+            /// `color`, at byte 32.
+            pub color: ::glam::Vec4,
+            /// `age`, at byte 48.
+            pub age: f32,
+            /// `hits`, at byte 52.
+            pub hits: u32,
+            /// `kind`, at byte 56.
+            pub kind: u32,
+            /// `seed`, at byte 60.
+            pub seed: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Particle>() == 64);
+            assert!(::core::mem::offset_of!(Particle, position) == 0);
+            assert!(::core::mem::offset_of!(Particle, velocity) == 16);
+            assert!(::core::mem::offset_of!(Particle, color) == 32);
+            assert!(::core::mem::offset_of!(Particle, age) == 48);
+            assert!(::core::mem::offset_of!(Particle, hits) == 52);
+            assert!(::core::mem::offset_of!(Particle, kind) == 56);
+            assert!(::core::mem::offset_of!(Particle, seed) == 60);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Particle {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Particle {}
+        impl ::core::default::Default for Particle {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Particles`, as `append.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Particles {
+            /// `items`, at byte 0. Its elements follow the struct, without a gap.
+            pub items: [Particle; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Particles>() == 0);
+            assert!(::core::mem::offset_of!(Particles, items) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Particles {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Particles {}
+        impl ::core::default::Default for Particles {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `append.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct AppendHandCompP {
+            /// `particles`, at byte 0.
+            pub particles: u32,
+            /// `survivors`, at byte 4.
+            pub survivors: u32,
+            /// `step`, at byte 8.
+            pub step: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<AppendHandCompP>() == 12);
+            assert!(::core::mem::offset_of!(AppendHandCompP, particles) == 0);
+            assert!(::core::mem::offset_of!(AppendHandCompP, survivors) == 4);
+            assert!(::core::mem::offset_of!(AppendHandCompP, step) == 8);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for AppendHandCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for AppendHandCompP {}
+        impl ::core::default::Default for AppendHandCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Survivors`, as `append.hand.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Survivors {
+            /// `alive`, at byte 0.
+            pub alive: u32,
+            /// `items`, at byte 4. Its elements follow the struct, without a gap.
+            pub items: [u32; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Survivors>() == 4);
+            assert!(::core::mem::offset_of!(Survivors, alive) == 0);
+            assert!(::core::mem::offset_of!(Survivors, items) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Survivors {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Survivors {}
+        impl ::core::default::Default for Survivors {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Count`, as `append.ours.comp` lays it out in `BindlessStrideSurvivors`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct AppendOursCompCount {
+            /// `alive`, at byte 0.
+            pub alive: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<AppendOursCompCount>() == 4);
+            assert!(::core::mem::offset_of!(AppendOursCompCount, alive) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for AppendOursCompCount {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for AppendOursCompCount {}
+        impl ::core::default::Default for AppendOursCompCount {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `SurvivorsBlock`, as `append.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct SurvivorsBlock {
+            /// `header`, at byte 0.
+            pub header: AppendOursCompCount,
+            /// `items`, at byte 4. Its elements follow the struct, without a gap.
+            pub items: [u32; 0],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<SurvivorsBlock>() == 4);
+            assert!(::core::mem::offset_of!(SurvivorsBlock, header) == 0);
+            assert!(::core::mem::offset_of!(SurvivorsBlock, items) == 4);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for SurvivorsBlock {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for SurvivorsBlock {}
+        impl ::core::default::Default for SurvivorsBlock {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `P`, as `append.ours.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct AppendOursCompP {
+            /// `particles`, at byte 0.
+            pub particles: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `survivors`, at byte 4.
+            pub survivors: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `step`, at byte 8.
+            pub step: f32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<AppendOursCompP>() == 12);
+            assert!(::core::mem::offset_of!(AppendOursCompP, particles) == 0);
+            assert!(::core::mem::offset_of!(AppendOursCompP, survivors) == 4);
+            assert!(::core::mem::offset_of!(AppendOursCompP, step) == 8);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for AppendOursCompP {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for AppendOursCompP {}
+        impl ::core::default::Default for AppendOursCompP {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
 
         /// `P`, as `blur.hand.comp` lays it out.
         #[repr(C)]
@@ -396,19 +574,19 @@ mod generated_shaders {
         /// `Count`, as `cull.hand.comp` lays it out.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
-        pub struct Count {
+        pub struct CullHandCompCount {
             /// `n`, at byte 0. Its elements follow the struct, without a gap.
             pub n: [u32; 0],
         }
         const _: () = {
-            assert!(::core::mem::size_of::<Count>() == 0);
-            assert!(::core::mem::offset_of!(Count, n) == 0);
+            assert!(::core::mem::size_of::<CullHandCompCount>() == 0);
+            assert!(::core::mem::offset_of!(CullHandCompCount, n) == 0);
         };
         // SAFETY: every field is `Pod`.
-        unsafe impl ::bindless_heap::bytemuck::Zeroable for Count {}
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for CullHandCompCount {}
         // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-        unsafe impl ::bindless_heap::bytemuck::Pod for Count {}
-        impl ::core::default::Default for Count {
+        unsafe impl ::bindless_heap::bytemuck::Pod for CullHandCompCount {}
+        impl ::core::default::Default for CullHandCompCount {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
@@ -1331,6 +1509,18 @@ mod generated_shaders {
         /// The SPIR-V of `blocks.vert`.
         pub const BLOCKS_VERT: ::bindless_heap::Shader<BlocksPush> = ::bindless_heap::Shader::new("embed/blocks.vert.spv", include_bytes!("embed/blocks.vert.spv"));
 
+        /// The SPIR-V of `resolve.frag`.
+        pub const RESOLVE_FRAG: ::bindless_heap::Shader<ResolvePush> = ::bindless_heap::Shader::new("embed/resolve.frag.spv", include_bytes!("embed/resolve.frag.spv"));
+
+        /// The SPIR-V of `resolve.vert`.
+        pub const RESOLVE_VERT: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("embed/resolve.vert.spv", include_bytes!("embed/resolve.vert.spv"));
+
+        /// The SPIR-V of `upper.frag`.
+        pub const UPPER_FRAG: ::bindless_heap::Shader<UpperPush> = ::bindless_heap::Shader::new("embed/upper.frag.spv", include_bytes!("embed/upper.frag.spv"));
+
+        /// The SPIR-V of `upper.vert`.
+        pub const UPPER_VERT: ::bindless_heap::Shader<UpperPush> = ::bindless_heap::Shader::new("embed/upper.vert.spv", include_bytes!("embed/upper.vert.spv"));
+
         /// `Block`, as `blocks.frag` lays it out in `BindlessStrideBlocks`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
@@ -1378,6 +1568,56 @@ mod generated_shaders {
         // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
         unsafe impl ::bindless_heap::bytemuck::Pod for BlocksPush {}
         impl ::core::default::Default for BlocksPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `ResolvePush`, as `resolve.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct ResolvePush {
+            /// `samples`, at byte 0.
+            pub samples: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2DMS>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<ResolvePush>() == 4);
+            assert!(::core::mem::offset_of!(ResolvePush, samples) == 0);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for ResolvePush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for ResolvePush {}
+        impl ::core::default::Default for ResolvePush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `UpperPush`, as `upper.frag` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct UpperPush {
+            /// Padding.
+            pub _pad0: [u8; 232],
+            /// `scale`, at byte 232.
+            pub scale: ::glam::Vec2,
+            /// `blocks`, at byte 240.
+            pub blocks: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `water`, at byte 244.
+            pub water: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 248.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<UpperPush>() == 252);
+            assert!(::core::mem::offset_of!(UpperPush, _pad0) == 0);
+            assert!(::core::mem::offset_of!(UpperPush, scale) == 232);
+            assert!(::core::mem::offset_of!(UpperPush, blocks) == 240);
+            assert!(::core::mem::offset_of!(UpperPush, water) == 244);
+            assert!(::core::mem::offset_of!(UpperPush, filtering) == 248);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for UpperPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for UpperPush {}
+        impl ::core::default::Default for UpperPush {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
     }
@@ -2042,6 +2282,243 @@ mod generated_shaders {
 
     /// The shaders in `tests`.
     pub mod tests {
+        /// The shaders in `tests/adoption`.
+        pub mod adoption {
+            /// The SPIR-V of `float_atomics.comp`.
+            pub const FLOAT_ATOMICS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/adoption/float_atomics.comp.spv", include_bytes!("tests/adoption/float_atomics.comp.spv"));
+
+            /// The SPIR-V of `long_atomics.comp`.
+            pub const LONG_ATOMICS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/adoption/long_atomics.comp.spv", include_bytes!("tests/adoption/long_atomics.comp.spv"));
+
+            /// The SPIR-V of `members.comp`.
+            pub const MEMBERS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/adoption/members.comp.spv", include_bytes!("tests/adoption/members.comp.spv"));
+
+            /// The SPIR-V of `stable.comp`.
+            pub const STABLE_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/adoption/stable.comp.spv", include_bytes!("tests/adoption/stable.comp.spv"));
+
+            /// The SPIR-V of `texels.comp`.
+            pub const TEXELS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/adoption/texels.comp.spv", include_bytes!("tests/adoption/texels.comp.spv"));
+
+            /// The SPIR-V of `tinted.frag`.
+            pub const TINTED_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/adoption/tinted.frag.spv", include_bytes!("tests/adoption/tinted.frag.spv"));
+
+            /// The SPIR-V of `upper.comp`.
+            pub const UPPER_COMP: ::bindless_heap::Shader<EchoPush> = ::bindless_heap::Shader::new("tests/adoption/upper.comp.spv", include_bytes!("tests/adoption/upper.comp.spv"));
+
+            /// `ProbePush`, as `float_atomics.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ProbePush {
+                /// `lanes`, at byte 0. A buffer device address.
+                pub lanes: u64,
+                /// `count`, at byte 8.
+                pub count: u32,
+                /// `operation`, at byte 12.
+                pub operation: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ProbePush>() == 16);
+                assert!(::core::mem::offset_of!(ProbePush, lanes) == 0);
+                assert!(::core::mem::offset_of!(ProbePush, count) == 8);
+                assert!(::core::mem::offset_of!(ProbePush, operation) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ProbePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ProbePush {}
+            impl ::core::default::Default for ProbePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Lanes`, as `float_atomics.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Lanes {
+                /// `items`, at byte 0. Its elements follow the struct, without a gap.
+                pub items: [::glam::UVec4; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Lanes>() == 0);
+                assert!(::core::mem::offset_of!(Lanes, items) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Lanes {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Lanes {}
+            impl ::core::default::Default for Lanes {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Pixel`, as `long_atomics.comp` lays it out in `BindlessStridePixels`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Pixel {
+                /// `sum`, at byte 0.
+                pub sum: u64,
+                /// `nearest`, at byte 8.
+                pub nearest: u64,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Pixel>() == 16);
+                assert!(::core::mem::offset_of!(Pixel, sum) == 0);
+                assert!(::core::mem::offset_of!(Pixel, nearest) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Pixel {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Pixel {}
+            impl ::core::default::Default for Pixel {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Joint`, as `members.comp` lays it out in `BindlessStrideJoints`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Joint {
+                /// `key`, at byte 0.
+                pub key: u32,
+                /// Padding.
+                pub _pad0: [u8; 12],
+                /// `position`, at byte 16.
+                pub position: ::glam::UVec3,
+                /// `count`, at byte 28.
+                pub count: i32,
+                /// `bones`, at byte 32.
+                pub bones: [u32; 3],
+                /// Padding.
+                pub _pad1: [u8; 4],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Joint>() == 48);
+                assert!(::core::mem::offset_of!(Joint, key) == 0);
+                assert!(::core::mem::offset_of!(Joint, _pad0) == 4);
+                assert!(::core::mem::offset_of!(Joint, position) == 16);
+                assert!(::core::mem::offset_of!(Joint, count) == 28);
+                assert!(::core::mem::offset_of!(Joint, bones) == 32);
+                assert!(::core::mem::offset_of!(Joint, _pad1) == 44);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Joint {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Joint {}
+            impl ::core::default::Default for Joint {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Corner`, as `members.comp` lays it out in `BindlessStrideCorners`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Corner {
+                /// `position`, at byte 0.
+                pub position: ::glam::UVec3,
+                /// `id`, at byte 12.
+                pub id: u32,
+                /// `normal`, at byte 16.
+                pub normal: ::glam::UVec3,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Corner>() == 28);
+                assert!(::core::mem::offset_of!(Corner, position) == 0);
+                assert!(::core::mem::offset_of!(Corner, id) == 12);
+                assert!(::core::mem::offset_of!(Corner, normal) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Corner {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Corner {}
+            impl ::core::default::Default for Corner {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Tally`, as `members.comp` lays it out in `BindlessStrideListed`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Tally {
+                /// `count`, at byte 0.
+                pub count: u32,
+                /// `lowest`, at byte 4.
+                pub lowest: i32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Tally>() == 8);
+                assert!(::core::mem::offset_of!(Tally, count) == 0);
+                assert!(::core::mem::offset_of!(Tally, lowest) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Tally {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Tally {}
+            impl ::core::default::Default for Tally {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `ListedBlock`, as `members.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ListedBlock {
+                /// `header`, at byte 0.
+                pub header: Tally,
+                /// Padding.
+                pub _pad0: [u8; 8],
+                /// `items`, at byte 16. Its elements follow the struct, without a gap.
+                pub items: [::glam::UVec4; 0],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ListedBlock>() == 16);
+                assert!(::core::mem::offset_of!(ListedBlock, header) == 0);
+                assert!(::core::mem::offset_of!(ListedBlock, _pad0) == 8);
+                assert!(::core::mem::offset_of!(ListedBlock, items) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ListedBlock {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ListedBlock {}
+            impl ::core::default::Default for ListedBlock {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Tint`, as `tinted.frag` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Tint {
+                /// `tint`, at byte 0.
+                pub tint: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Tint>() == 4);
+                assert!(::core::mem::offset_of!(Tint, tint) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Tint {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Tint {}
+            impl ::core::default::Default for Tint {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `EchoPush`, as `upper.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct EchoPush {
+                /// `copy`, at byte 0.
+                pub copy: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `words`, at byte 4.
+                pub words: [u32; 53],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<EchoPush>() == 216);
+                assert!(::core::mem::offset_of!(EchoPush, copy) == 0);
+                assert!(::core::mem::offset_of!(EchoPush, words) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for EchoPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for EchoPush {}
+            impl ::core::default::Default for EchoPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
+
         /// The shaders in `tests/heap`.
         pub mod heap {
             /// The SPIR-V of `buffers.comp`.
@@ -2668,6 +3145,9 @@ mod generated_shaders {
 
             /// The SPIR-V of `every_type.comp`.
             pub const EVERY_TYPE_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/every_type.comp.spv", include_bytes!("tests/tables/every_type.comp.spv"));
+
+            /// The SPIR-V of `one_video.comp`.
+            pub const ONE_VIDEO_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/one_video.comp.spv", include_bytes!("tests/tables/one_video.comp.spv"));
 
             /// The SPIR-V of `rays.comp`.
             pub const RAYS_COMP: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/tables/rays.comp.spv", include_bytes!("tests/tables/rays.comp.spv"));

@@ -15,7 +15,7 @@ const COMMON_HELP: &str = "\
   --frames N                 stop after N frames (headless: 1)
   --size WxH                 the picture's size (1280x720)
   --out FILE.png             where the last frame goes
-  --backend auto|buffer|set  how the heap stores descriptors
+  --backend NAME             auto, buffer, set or heap: how descriptors are stored
   --checked                  check every handle that shaders use
   --no-guards                trust every handle, as a shipping build may
   --validate                 run Khronos's validation; any error fails the run
@@ -152,7 +152,8 @@ fn parse_backend(text: &str) -> Result<Option<Backend>, &'static str> {
         "auto" => Ok(None),
         "buffer" => Ok(Some(Backend::Buffer)),
         "set" => Ok(Some(Backend::Set)),
-        _ => Err("use auto, buffer or set"),
+        "heap" => Ok(Some(Backend::Heap)),
+        _ => Err("use auto, buffer, set or heap"),
     }
 }
 

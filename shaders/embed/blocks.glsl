@@ -7,8 +7,13 @@ struct Block {
 };
 BINDLESS_BUFFER(Blocks, Block)
 
+#ifdef UPPER_HALF
+layout(push_constant) uniform UpperPush {
+    layout(offset = 232) vec2 scale;
+#else
 layout(push_constant) uniform BlocksPush {
     vec2 scale;
+#endif
     BufferHandle blocks;
     Texture2DHandle water;
     SamplerHandle filtering;

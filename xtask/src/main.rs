@@ -29,7 +29,7 @@ Usage: cargo xtask COMMAND
       Run any command on one driver and return its exit status.
   shaders [PATH...] [--out DIR] [--check] [--strict] [--watch]
       Compile shaders; with no PATH, the project's own.
-  soak [--seconds N]
+  soak [--driver D] [--seconds N]
       Churn slots on threads while frames check what they read.
   test
       Check format, lints, shaders and docs, and run every test.

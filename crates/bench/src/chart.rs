@@ -38,7 +38,7 @@ fn bar(outcome: &Outcome, target: f64, y: f64) -> String {
 pub(crate) fn svg(outcomes: &[Outcome], device: &str) -> String {
     let mut body =
         text(16.0, 28.0, "font-size=\"16\" font-weight=\"bold\"", "Results against targets");
-    let note = format!("CPU costs on {device}; the worse of the two backends. Orange is a miss.");
+    let note = format!("CPU costs on {device}; the worst backend. Orange is a miss.");
     body += &text(16.0, 48.0, "fill=\"#555\"", &note);
     let (mut y, line) = (56.0, BARS_START + TARGET_LENGTH);
     for (title, costs) in [("Shorter is better", true), ("Longer is better", false)] {

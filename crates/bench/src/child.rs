@@ -11,12 +11,17 @@ use crate::cases::{Case, Reading};
 /// Followed by a backend and a key.
 pub(crate) const OPTION: &str = "--child";
 pub(crate) const CHECK: &str = "--check";
-pub(crate) const BACKENDS: [Backend; 2] = [Backend::Buffer, Backend::Set];
+pub(crate) const BACKENDS: [Backend; 3] = [Backend::Buffer, Backend::Set, Backend::Heap];
+
+pub(crate) fn backend_named(name: &str) -> Result<Backend> {
+    let found = BACKENDS.into_iter().find(|it| it.to_string() == name);
+    Ok(found.ok_or("the backends are buffer, set and heap")?)
+}
 
 /// Prints a line for each reading: its work, its value and any times, between tabs.
 pub(crate) fn serve(case: &Case, backend: &str) -> Result {
-    let backend = BACKENDS.into_iter().find(|it| it.to_string() == backend);
-    for Reading { work, value, times } in (case.run)(backend.ok_or("no such backend")?)? {
+    let backend = backend_named(backend)?;
+    for Reading { work, value, times } in case.on(backend).ok_or("no such case")?.1(backend)? {
         let times: String = times.iter().flatten().map(|time| format!("\t{time}")).collect();
         println!("{work}\t{value}{times}");
     }

@@ -24,8 +24,9 @@ use cases::{CASES, Case, RENDERING_KEY};
 use report::Outcome;
 
 const USAGE: &str = "\
-Usage: cargo xtask bench [--driver D] [--json FILE] [--chart FILE.svg] [--only KEY]...
+Usage: cargo xtask bench [--driver D] [--backend B] [--json FILE] [--chart FILE.svg] [--only KEY]...
 
+  --backend B       run only on buffer, set or heap
   --json FILE       write each key's figure, as one flat object
   --chart FILE.svg  draw the figures against their targets
   --only KEY        run only this key; may be repeated
@@ -63,6 +64,7 @@ fn run() -> Result {
     let path = |text: &std::ffi::OsStr| Ok::<_, String>(PathBuf::from(text));
     let json = args.opt_value_from_os_str("--json", path)?;
     let chart = args.opt_value_from_os_str("--chart", path)?;
+    let only = args.opt_value_from_fn("--backend", child::backend_named)?;
     let mut cases = choose(&args.values_from_str("--only")?)?;
     if let Some(extra) = args.finish().first() {
         return Err(format!("unexpected argument `{}`\n{USAGE}", extra.display()).into());
@@ -73,7 +75,12 @@ fn run() -> Result {
     let runs = |&backend: &_| {
         Renderer::new(&RendererDesc::default().heap(HeapDesc::default().backend(backend))).is_ok()
     };
-    let backends: Vec<_> = child::BACKENDS.into_iter().filter(runs).collect();
+    let chosen = child::BACKENDS.into_iter().filter(|it| only.is_none_or(|only| only == *it));
+    let backends: Vec<_> = chosen.filter(runs).collect();
+    cases.retain(|case| backends.iter().any(|it| case.on(*it).is_some()));
+    if cases.is_empty() && !check {
+        return Err(format!("{device} runs none of those keys on that backend").into());
+    }
     if !executes()
         && let Some(at) = cases.iter().position(|it| it.key == RENDERING_KEY)
     {
@@ -83,12 +90,13 @@ fn run() -> Result {
     let mut outcomes = Vec::new();
     for (number, case) in (1..).zip(&cases) {
         eprintln!("[{number}/{}] {}", cases.len(), case.key);
-        let on = |&backend| {
-            child::measure(case, backend, check)
-                .map_err(|e| format!("{}, {backend}: {e}", case.key))
-        };
-        outcomes
-            .push(Outcome { case, readings: backends.iter().map(on).collect::<Result<_, _>>()? });
+        let mut readings = Vec::new();
+        for &backend in backends.iter().filter(|it| case.on(**it).is_some()) {
+            let measured = child::measure(case, backend, check);
+            readings
+                .push((backend, measured.map_err(|e| format!("{}, {backend}: {e}", case.key))?));
+        }
+        outcomes.push(Outcome { case, readings });
     }
     if check {
         return Ok(());

@@ -7,14 +7,13 @@ use crate::cases::{Case, Reading, Target};
 
 pub(crate) struct Outcome {
     pub(crate) case: &'static Case,
-    /// By backend.
-    pub(crate) readings: Vec<Vec<Reading>>,
+    pub(crate) readings: Vec<(Backend, Vec<Reading>)>,
 }
 
 impl Outcome {
     /// The worst backend's value for one reading.
     pub(crate) fn worse(&self, reading: usize) -> f64 {
-        let values = self.readings.iter().map(|readings| readings[reading].value);
+        let values = self.readings.iter().map(|it| it.1[reading].value);
         match self.case.target {
             Target::AtLeast(_) => values.fold(f64::NAN, f64::min),
             Target::AtMost(_) | Target::None => values.fold(f64::NAN, f64::max),
@@ -22,21 +21,25 @@ impl Outcome {
     }
 
     pub(crate) fn missed(&self) -> bool {
-        match self.case.target {
-            Target::AtMost(most) => self.worse(0) > most,
-            Target::AtLeast(least) => self.worse(0) < least,
-            Target::None => false,
-        }
+        self.readings.iter().any(|(backend, readings)| match self.case.on(*backend) {
+            Some((Target::AtMost(most), _)) => readings[0].value > most,
+            Some((Target::AtLeast(least), _)) => readings[0].value < least,
+            _ => false,
+        })
     }
 
     pub(crate) fn target(&self) -> String {
-        let exact = |value: f64| if value < 1000.0 { value.to_string() } else { figure(value) };
-        match self.case.target {
-            Target::AtMost(0.0) => "0".into(),
-            Target::AtMost(most) => format!("≤ {}", exact(most)),
-            Target::AtLeast(least) => format!("≥ {}", exact(least)),
-            Target::None => String::new(),
-        }
+        describe(self.case.target)
+    }
+}
+
+fn describe(target: Target) -> String {
+    let exact = |value: f64| if value < 1000.0 { value.to_string() } else { figure(value) };
+    match target {
+        Target::AtMost(0.0) => "0".into(),
+        Target::AtMost(most) => format!("≤ {}", exact(most)),
+        Target::AtLeast(least) => format!("≥ {}", exact(least)),
+        Target::None => String::new(),
     }
 }
 
@@ -67,15 +70,23 @@ pub(crate) fn markdown(outcomes: &[Outcome], backends: &[Backend]) -> String {
     let mut rows = vec![["Key", "Work", "Result", "Target"].map(String::from).to_vec()];
     rows[0].extend(backends.iter().map(|backend| format!("`{backend}`, ns")));
     for outcome in outcomes {
-        for (n, Reading { work, .. }) in outcome.readings[0].iter().enumerate() {
+        for (n, Reading { work, .. }) in outcome.readings[0].1.iter().enumerate() {
             let (mut key, mut target) = Default::default();
             let mut result = figure(outcome.worse(n));
             if n == 0 {
                 key = format!("`{}`", outcome.case.key);
                 result = format!("**{result}**");
-                target = outcome.target() + if outcome.missed() { ", missed" } else { "" };
+                target = outcome.target();
+                if let Some((own, _)) =
+                    outcome.case.on(Backend::Heap).filter(|it| it.0 != outcome.case.target)
+                {
+                    target += &format!("; `heap` {}", describe(own));
+                }
+                target += if outcome.missed() { ", missed" } else { "" };
             }
-            let cells = outcome.readings.iter().map(|readings| cell(&readings[n]));
+            let on = |backend: &Backend| outcome.readings.iter().find(|it| it.0 == *backend);
+            let cells =
+                backends.iter().map(|it| on(it).map(|it| cell(&it.1[n])).unwrap_or_default());
             rows.push([key, work.clone(), result, target].into_iter().chain(cells).collect());
         }
     }

@@ -56,7 +56,7 @@ pub(crate) fn reclaim(heap: &Heap) -> Result {
 pub(crate) struct Stage {
     pub(crate) single: GraphicsPipeline<QuadPush>,
     pub(crate) batch: GraphicsPipeline<BatchPush>,
-    textures: Vec<Texture>,
+    pub(crate) textures: Vec<Texture>,
     target: Texture,
     pub(crate) renderer: Renderer,
 }

@@ -13,8 +13,6 @@ pub(crate) enum Clock {
     Wall,
     /// Leaves out the driver's threads and other programs.
     Thread,
-    /// Includes the driver's threads, which on a software driver do the GPU's work.
-    Process,
 }
 
 impl Clock {
@@ -34,7 +32,6 @@ impl Clock {
         let now = clock_gettime(match self {
             Self::Wall => return None,
             Self::Thread => ClockId::ThreadCPUTime,
-            Self::Process => ClockId::ProcessCPUTime,
         });
         Some(now.tv_sec * 1_000_000_000 + now.tv_nsec)
     }

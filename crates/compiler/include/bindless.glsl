@@ -21,6 +21,7 @@
 #extension GL_KHR_memory_scope_semantics : require
 #extension GL_EXT_spirv_intrinsics : require
 #extension GL_EXT_null_initializer : require
+#extension GL_EXT_scalar_block_layout : require
 
 #ifdef BINDLESS_INFER_NONUNIFORM
 #define bindless_varying(x) x
@@ -35,8 +36,10 @@
 #include <bindless/data.glsl>
 #include <bindless/check.glsl>
 #include <bindless/textures.glsl>
+#include <bindless/texels.glsl>
 #include <bindless/images.glsl>
 #include <bindless/buffers.glsl>
+#include <bindless/members.glsl>
 #include <bindless/streaming.glsl>
 
 #endif

@@ -15,7 +15,9 @@ const INCLUDES: &[(&str, &str)] = embed![
     "bindless/constants.glsl",
     "bindless/data.glsl",
     "bindless/images.glsl",
+    "bindless/members.glsl",
     "bindless/streaming.glsl",
+    "bindless/texels.glsl",
     "bindless/textures.glsl",
 ];
 

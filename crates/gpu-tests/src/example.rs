@@ -10,6 +10,11 @@ fn this_program() -> PathBuf {
 
 /// An example, headless and validated, on the backend under test.
 pub fn example(name: &str) -> Command {
+    example_on(name, crate::backend())
+}
+
+/// As [`example`], on any backend.
+pub fn example_on(name: &str, backend: bindless_heap::Backend) -> Command {
     let beside_tests = || Some(this_program().parent()?.parent()?.to_owned());
     let folder = std::env::var_os("BINDLESS_EXAMPLES_DIR").map(PathBuf::from).or_else(beside_tests);
     let program =
@@ -18,7 +23,7 @@ pub fn example(name: &str) -> Command {
     let launcher = std::env::var_os("BINDLESS_LAUNCHER");
     let mut command = Command::new(launcher.as_deref().unwrap_or(program.as_os_str()));
     command.args(launcher.is_some().then_some(&program));
-    command.args(["--headless", "--validate", "--backend", &crate::backend().to_string()]);
+    command.args(["--headless", "--validate", "--backend", &backend.to_string()]);
     command
 }
 

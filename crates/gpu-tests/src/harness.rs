@@ -42,9 +42,10 @@ pub fn driver() -> Driver {
 pub fn backend() -> Backend {
     match std::env::var("BINDLESS_BACKEND").ok().as_deref() {
         Some("buffer") => Backend::Buffer,
+        Some("heap") => Backend::Heap,
         None if driver() == Driver::Lavapipe => Backend::Buffer,
         Some("set") | None => Backend::Set,
-        Some(other) => panic!("BINDLESS_BACKEND is '{other}', not buffer or set"),
+        Some(other) => panic!("BINDLESS_BACKEND is '{other}', not buffer, set or heap"),
     }
 }
 

@@ -19,11 +19,22 @@ pub mod rig;
 #[path = "../../../assets/shaders/mod.rs"]
 pub mod shaders;
 
-pub use example::{Picture, example, scratch};
+pub use example::{Picture, example, example_on, scratch};
 pub use gate::Gate;
 pub use harness::{Driver, Gpu, backend, check_device, driver, heap_desc, solid};
 pub use instrumented::{fail_call, instrumented, live_objects, stop_failing};
 pub use random::Random;
+
+/// `assert_eq!` for results from the GPU. On a shim it only evaluates them.
+#[macro_export]
+macro_rules! assert_result {
+    ($got:expr, $wanted:expr $(, $($why:tt)*)?) => {{
+        let got = $got;
+        if $crate::driver() != $crate::Driver::Shimmed {
+            assert_eq!(got, $wanted $(, $($why)*)?);
+        }
+    }};
+}
 
 /// The [`Code`](rig::Code) of these shaders.
 #[macro_export]

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::interface::PUSH_CONSTANT_BYTES;
 use crate::kind::{DescriptorKind, PerKind};
 
 /// How the heap stores its descriptors.
@@ -12,6 +13,10 @@ pub enum Backend {
     Buffer,
     /// One update-after-bind descriptor set.
     Set,
+    /// Two heaps, under `VK_EXT_descriptor_heap`. It takes only
+    /// [described views](crate::ImageRef::described) and
+    /// [samplers that the heap made](crate::Heap::create_sampler).
+    Heap,
 }
 
 impl fmt::Display for Backend {
@@ -19,6 +24,7 @@ impl fmt::Display for Backend {
         f.pad(match self {
             Self::Buffer => "buffer",
             Self::Set => "set",
+            Self::Heap => "heap",
         })
     }
 }
@@ -38,6 +44,8 @@ impl fmt::Display for Backend {
 #[must_use]
 pub struct HeapDesc {
     pub(crate) backend: Option<Backend>,
+    pub(crate) allows_heap: bool,
+    pub(crate) push_bytes: u32,
     pub(crate) checked: bool,
     pub(crate) guards: bool,
     pub(crate) enabled: PerKind<bool>,
@@ -51,6 +59,8 @@ impl Default for HeapDesc {
     fn default() -> Self {
         Self {
             backend: None,
+            allows_heap: false,
+            push_bytes: PUSH_CONSTANT_BYTES,
             checked: false,
             guards: true,
             enabled: PerKind::from_fn(|kind| !kind.is_optional()),
@@ -66,6 +76,19 @@ impl HeapDesc {
     /// Forces a backend. With `None`, the default, the heap chooses and says why.
     pub fn backend(mut self, backend: impl Into<Option<Backend>>) -> Self {
         self.backend = backend.into();
+        self
+    }
+
+    /// Lets the heap choose [`Backend::Heap`]. Say so once the engine gives all that it needs.
+    pub fn allow_heap_backend(mut self, allow: bool) -> Self {
+        self.allows_heap = allow;
+        self
+    }
+
+    /// Sets the size of the push constants, from the default of 128 up to the device's limit.
+    /// [`Heap::push_bytes`](crate::Heap::push_bytes) reaches them all.
+    pub fn push_bytes(mut self, bytes: u32) -> Self {
+        self.push_bytes = bytes.clamp(PUSH_CONSTANT_BYTES, u32::MAX - 3).next_multiple_of(4);
         self
     }
 
@@ -105,7 +128,7 @@ impl HeapDesc {
         self.enable(kind)
     }
 
-    /// Sets the room for tables on the buffer backend, in descriptors, however they are split into
+    /// Sets the room for tables, except on `set`, in descriptors, however they are split into
     /// tables. An inline block counts as one for each 16 bytes. Each bind with non-zero dynamic
     /// offsets holds a copy of its table there until the frame completes.
     pub fn table_descriptors(mut self, descriptors: u32) -> Self {

@@ -67,6 +67,17 @@ pub enum Error {
     #[error("a range needs at least one resource. Use ShaderHandle::PLACEHOLDER for none")]
     EmptyRange,
 
+    /// [`Backend::Heap`] was given a bare Vulkan handle.
+    #[error(
+        "the heap backend writes descriptors from create-infos, and this {what} carries none. \
+         {remedy}"
+    )]
+    NotDescribed { what: &'static str, remedy: &'static str },
+
+    /// A view's create-info chains a struct that a reference cannot carry.
+    #[error("an ImageRef cannot carry {structure:?}. Leave it out, or use another backend")]
+    UnknownStructure { structure: vk::StructureType },
+
     /// Shaders cannot read an image in this layout.
     #[error(
         "shaders cannot read an image in layout {layout:?}. Give the layout that it has when it \
@@ -85,6 +96,43 @@ pub enum Error {
     /// The handle names a sampler that the engine registered itself.
     #[error("sampler {index} was registered from the engine's own VkSampler. Use that object")]
     NotHeapSampler { index: u32 },
+
+    /// Others may hold the sampler in this slot.
+    #[error("sampler {index} is shared, so it cannot be rewritten. Register one of your own")]
+    SharedSampler { index: u32 },
+
+    /// The stable handle was freed before.
+    #[error("stable handle {index} was freed. Forget its copies, and create another")]
+    StaleStable { index: u32 },
+
+    /// A handle has no bits for another stable index.
+    #[error("all {capacity} stable handles are in use. Free some")]
+    StableFull { capacity: u32 },
+
+    /// Bytes are not a shader.
+    #[error("'{name}' is not a whole SPIR-V module. Compile the shader again")]
+    NotSpirv { name: String },
+
+    /// A shader uses an optional array that was not asked for.
+    #[error(
+        "a shader of pipeline '{pipeline}' uses the {kind} array, which this heap lacks. Ask for \
+         it with HeapDesc::enable"
+    )]
+    MissingArray { pipeline: String, kind: DescriptorKind },
+
+    /// A pipeline's push constants outgrow the heap's range.
+    #[error(
+        "pipeline '{pipeline}' has {needed} bytes of push constants, and the heap {available}. \
+         Raise HeapDesc::push_bytes, or move some into a buffer"
+    )]
+    PushTooLarge { pipeline: String, needed: u32, available: u32 },
+
+    /// A push is misaligned, or leaves the range.
+    #[error(
+        "cannot push {size} bytes at offset {offset}. Make both multiples of 4, and stay within \
+         the {available} of HeapDesc::push_bytes"
+    )]
+    BadPush { offset: u32, size: usize, available: u32 },
 
     /// A frame was reported complete before it was ended.
     #[error(
@@ -108,7 +156,7 @@ pub enum Error {
     /// The device has no memory type for one of the heap's objects.
     #[error(
         "the device has no suitable memory that can hold the {what}. Lower the sizes in HeapDesc, \
-         or try the other backend"
+         or try another backend"
     )]
     NoMemoryType { what: &'static str },
 
@@ -156,6 +204,10 @@ pub enum Refusal {
     )]
     Limit { limit: &'static str, needed: u64, available: u64 },
 
+    /// The device has fewer push bytes than were asked for.
+    #[error("it has {available} push bytes, not {asked}. Lower HeapDesc::push_bytes")]
+    PushBytes { asked: u32, available: u32 },
+
     /// The device cannot combine robust access with update-after-bind buffers.
     #[error(
         "it lacks robustBufferAccessUpdateAfterBind. Create the device without robustBufferAccess"
@@ -188,6 +240,9 @@ pub enum BufferProblem {
     /// One descriptor cannot span so much.
     #[error("is too large. Split it into ranges of {max_size} bytes, or use its device address")]
     TooLarge { max_size: u64 },
+    /// A texel buffer's format is not one that buffers can hold.
+    #[error("cannot be read as {format:?}. Use an uncompressed colour format")]
+    TexelFormat { format: vk::Format },
     /// A dynamic offset would move a `WHOLE_SIZE` range.
     #[error("is a whole-size range, so its dynamic offset must be 0. Write it with a fixed size")]
     WholeSizeMoved,
@@ -204,6 +259,13 @@ pub enum TableError {
     /// The tables pass one of the device's limits.
     #[error("the layout needs {needed} of {limit}, and the device has {available}. Use fewer")]
     Limit { limit: &'static str, needed: u64, available: u64 },
+    /// On [`Backend::Heap`], a table is bound through push data, and too little is left.
+    #[error(
+        "the engine's {push_bytes} push bytes and the {needed} that bind these tables do not fit \
+         in the device's {available}. Lower HeapDesc::push_bytes, use fewer tables, or use another \
+         backend"
+    )]
+    NoPushRoom { push_bytes: u32, needed: u32, available: u32 },
     /// A write names a binding that the layout lacks.
     #[error("the table has no binding {binding}. Add it to the layout")]
     NoSuchBinding { binding: u32 },
@@ -240,7 +302,7 @@ pub enum TableError {
     /// The number of dynamic offsets is wrong.
     #[error("the table needs {expected} dynamic offsets, in binding order, and got {given}")]
     OffsetCount { expected: usize, given: usize },
-    /// The descriptor buffer has no room for the table, or for its copy with dynamic offsets.
+    /// There is no room for the table, or for its copy with dynamic offsets.
     #[error(
         "no room for a table of {requested} bytes: {used} of {capacity} are taken. Free tables, \
          report completed frames, or raise HeapDesc::table_descriptors"

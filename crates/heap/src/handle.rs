@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::num::NonZeroU32;
 
 use crate::interface::{INDEX_BITS, INDEX_MASK};
-use crate::slot::SlotType;
+use crate::slot::{SlotType, StreamedTexture};
 
 /// The CPU's name for a slot. It goes stale when freed, and no later handle ever equals it.
 pub struct Handle<T> {
@@ -201,6 +201,12 @@ impl<T: SlotType> fmt::Debug for Handle<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = crate::slot::type_name(T::KIND, T::VIEW);
         write!(f, "{name}({}, generation {})", self.index, self.slot_generation())
+    }
+}
+
+impl fmt::Debug for Handle<StreamedTexture> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "StreamedTexture({}, generation {})", self.index, self.generation)
     }
 }
 

@@ -11,23 +11,29 @@ use crate::slot::TYPES;
 pub const VERSION: u32 = 2;
 /// Low bits of a [`ShaderHandle`](crate::ShaderHandle) that hold the index.
 pub const INDEX_BITS: u32 = 20;
-/// The size of the one push-constant range that all pipelines share.
+/// The size of the one push-constant range that all pipelines share, unless
+/// [`HeapDesc::push_bytes`](crate::HeapDesc::push_bytes) asks for more.
 pub const PUSH_CONSTANT_BYTES: u32 = 128;
 /// Specialisation constant ids that belong to the heap.
 pub const RESERVED_CONSTANT_IDS: std::ops::Range<u32> = 2000..2016;
 
 pub(crate) const INDEX_MASK: u32 = (1 << INDEX_BITS) - 1;
 pub(crate) const DATA_BINDING: u32 = 7;
+pub(crate) const BINDINGS: usize = KINDS.len() + 1;
 pub(crate) const VIEW_BITS: u32 = 4;
 /// The size of the placeholder buffer: room for one large struct.
 pub(crate) const PLACEHOLDER_BYTES: u32 = 65_536;
 
 pub(crate) const ID_CHECK_LEVEL: u32 = RESERVED_CONSTANT_IDS.start;
 pub(crate) const ID_PIPELINE: u32 = ID_CHECK_LEVEL + 1;
-pub(crate) const ID_FIRST_LENGTH: u32 = ID_CHECK_LEVEL + 2;
 pub(crate) const ID_GUARDS: u32 = ID_CHECK_LEVEL + 9;
 pub(crate) const ID_HARMLESS_BYTES: u32 = ID_CHECK_LEVEL + 10;
 pub(crate) const ID_OWN_LENGTHS: u32 = ID_CHECK_LEVEL + 11;
+
+/// The constant that holds an array's length.
+pub(crate) const fn length_id(kind: DescriptorKind) -> u32 {
+    ID_CHECK_LEVEL + kind.binding() + if kind.holds_texels() { 4 } else { 2 }
+}
 
 // Words of the data at `DATA_BINDING`.
 pub(crate) const WORD_OLDEST_VERSION: u32 = 0;
@@ -38,6 +44,13 @@ pub(crate) const WORD_BANKS: u32 = 4;
 pub(crate) const WORD_LENGTHS: u32 = 6;
 pub(crate) const WORD_FIRST_STATES: u32 = 14;
 pub(crate) const HEAD_WORDS: u32 = 22;
+
+/// The word that says where a texel array's facts start in the list of slots. It is the one that
+/// the lists of lengths and of states have to spare.
+pub(crate) const fn word_of_texels(kind: DescriptorKind) -> u32 {
+    let is_uniform = matches!(kind, DescriptorKind::UniformTexelBuffer);
+    DATA_BINDING + if is_uniform { WORD_LENGTHS } else { WORD_FIRST_STATES }
+}
 
 // Faults. Each of several frames has a bank for version 1 to search, and a table to hash into.
 pub(crate) const FAULT_BANKS: u32 = 8;
@@ -65,9 +78,20 @@ pub(crate) const FAULT_WRONG_TYPE: u32 = 4;
 pub(crate) const FAULT_ELEMENT: u32 = 5;
 pub(crate) const FAULT_STREAMED: u32 = 6;
 
+/// The types of sampled images go on here, after their first 16.
+const TYPE_MORE_TEXTURES: u32 = (BINDINGS as u32) << VIEW_BITS;
+
 /// The number by which a shader names a kind and view type.
 pub(crate) const fn type_id(kind: DescriptorKind, view: u8) -> u32 {
-    kind.binding() << VIEW_BITS | view as u32
+    match view.checked_sub(1 << VIEW_BITS) {
+        Some(more) => TYPE_MORE_TEXTURES + more as u32,
+        None => kind.binding() << VIEW_BITS | view as u32,
+    }
+}
+
+/// The kind and the name of the type with this number.
+pub(crate) fn type_of(id: u32) -> Option<(DescriptorKind, &'static str)> {
+    TYPES.iter().find(|ty| type_id(ty.0, ty.1) == id).map(|ty| (ty.0, ty.2))
 }
 
 fn glsl_name(kind: DescriptorKind) -> &'static str {
@@ -79,6 +103,8 @@ fn glsl_name(kind: DescriptorKind) -> &'static str {
         DescriptorKind::UniformBuffer => "uniform_buffers",
         DescriptorKind::CombinedImage => "combined_images",
         DescriptorKind::AccelerationStructure => "acceleration_structures",
+        DescriptorKind::UniformTexelBuffer => "uniform_texel_buffers",
+        DescriptorKind::StorageTexelBuffer => "storage_texel_buffers",
     }
 }
 
@@ -107,6 +133,7 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
         ("FAULT_ELEMENT", FAULT_ELEMENT),
         ("FAULT_STREAMED", FAULT_STREAMED),
         ("TYPE_STREAMED", TYPE_STREAMED),
+        ("TYPE_MORE_TEXTURES", TYPE_MORE_TEXTURES),
         ("TABLE_RECORDS", TABLE_RECORDS),
         ("TABLE_WORDS", TABLE_WORDS),
         ("HASH_SHIFT", HASH_SHIFT),
@@ -147,9 +174,18 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
         writeln!(out, "#define bindlessIndex{name}(h) bindless_index_{name}(h, bindless_site)")?;
     }
     write!(out, "\n#define BINDLESS_FOR_EACH_KIND(X)")?;
-    for kind in KINDS {
-        let (name, binding) = (glsl_name(kind), kind.binding());
-        write!(out, " \\\n    X({name}, {binding}, {})", ID_FIRST_LENGTH + binding)?;
+    for kind in KINDS.into_iter().filter(|kind| !kind.holds_texels()) {
+        write!(out, " \\\n    X({}, {}, {})", glsl_name(kind), kind.binding(), length_id(kind))?;
+    }
+    write!(out, "\n\n#define BINDLESS_FOR_EACH_TEXEL_KIND(X)")?;
+    for kind in KINDS.into_iter().filter(|kind| kind.holds_texels()) {
+        write!(
+            out,
+            " \\\n    X({}, {}, {})",
+            glsl_name(kind),
+            word_of_texels(kind),
+            length_id(kind)
+        )?;
     }
     write!(out, "\n\n#define BINDLESS_FOR_EACH_TYPE(X)")?;
     for &(kind, view, name) in TYPES {

@@ -23,9 +23,13 @@ pub enum DescriptorKind {
     CombinedImage,
     /// Binding 6. Optional.
     AccelerationStructure,
+    /// Binding 8. Optional.
+    UniformTexelBuffer,
+    /// Binding 9. Optional.
+    StorageTexelBuffer,
 }
 
-pub(crate) const KINDS: [DescriptorKind; 7] = [
+pub(crate) const KINDS: [DescriptorKind; 9] = [
     DescriptorKind::Sampler,
     DescriptorKind::SampledImage,
     DescriptorKind::StorageImage,
@@ -33,6 +37,8 @@ pub(crate) const KINDS: [DescriptorKind; 7] = [
     DescriptorKind::UniformBuffer,
     DescriptorKind::CombinedImage,
     DescriptorKind::AccelerationStructure,
+    DescriptorKind::UniformTexelBuffer,
+    DescriptorKind::StorageTexelBuffer,
 ];
 
 impl DescriptorKind {
@@ -41,7 +47,8 @@ impl DescriptorKind {
 
     /// The array's binding in set 0.
     pub const fn binding(self) -> u32 {
-        self as u32
+        // Binding 7 is the heap's data.
+        self as u32 + self.holds_texels() as u32
     }
 
     /// The Vulkan type of the array's descriptors.
@@ -54,22 +61,33 @@ impl DescriptorKind {
             Self::UniformBuffer => vk::DescriptorType::UNIFORM_BUFFER,
             Self::CombinedImage => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
             Self::AccelerationStructure => vk::DescriptorType::ACCELERATION_STRUCTURE_KHR,
+            Self::UniformTexelBuffer => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
+            Self::StorageTexelBuffer => vk::DescriptorType::STORAGE_TEXEL_BUFFER,
         }
     }
 
     /// Leading slots that hold a placeholder for each view type. Compiled shaders contain these
-    /// numbers, so they leave room for more view types.
+    /// numbers, so the placeholders of further view types lie after the array's length.
     pub(crate) const fn reserved(self) -> u32 {
         match self {
             Self::Sampler => 2,
             Self::SampledImage => 16,
             Self::StorageImage | Self::CombinedImage => 8,
+            Self::UniformTexelBuffer | Self::StorageTexelBuffer => 4,
             Self::StorageBuffer | Self::UniformBuffer | Self::AccelerationStructure => 1,
         }
     }
 
     pub(crate) const fn is_optional(self) -> bool {
-        matches!(self, Self::UniformBuffer | Self::CombinedImage | Self::AccelerationStructure)
+        self as u32 > Self::StorageBuffer as u32
+    }
+
+    pub(crate) const fn holds_texels(self) -> bool {
+        matches!(self, Self::UniformTexelBuffer | Self::StorageTexelBuffer)
+    }
+
+    pub(crate) const fn holds_samplers(self) -> bool {
+        matches!(self, Self::Sampler | Self::CombinedImage)
     }
 }
 
@@ -83,6 +101,8 @@ impl fmt::Display for DescriptorKind {
             Self::UniformBuffer => "uniform buffer",
             Self::CombinedImage => "combined image sampler",
             Self::AccelerationStructure => "acceleration structure",
+            Self::UniformTexelBuffer => "uniform texel buffer",
+            Self::StorageTexelBuffer => "storage texel buffer",
         })
     }
 }

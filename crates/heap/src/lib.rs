@@ -1,15 +1,16 @@
 //! One global Vulkan descriptor heap, bound once, for an engine's own device.
 //!
 //! Every texture and buffer gets a slot, and shaders name it by an integer in push constants or in
-//! a buffer. The heap is one descriptor buffer or one update-after-bind set; the same SPIR-V runs
-//! on both. It never submits and never waits.
+//! a buffer. The heap is one descriptor buffer, one update-after-bind set or a pair of descriptor
+//! heaps; the same SPIR-V runs on each. It never submits and never waits.
 //!
 //! | To | Use |
 //! | --- | --- |
 //! | create a device that suits | [`HeapDesc`], [`DeviceNeeds`] |
 //! | name a resource | [`Heap::register`], [`Heap::sampler`], [`Heap::transient`], [`Heap::free`] |
-//! | build a pipeline | [`Heap::pipeline`] |
-//! | record | [`Heap::bind`], [`Heap::push`] |
+//! | change what is behind a handle | [`Heap::create_stable`], [`Heap::rewrite`] |
+//! | build a pipeline or shader objects | [`Heap::pipeline`] |
+//! | record | [`Heap::bind`], [`Heap::push`], [`Heap::push_bytes`] |
 //! | let freed slots return | [`Heap::end_frame`] and [`Heap::frame_completed`], or [`Heap::end_frame_on`] |
 //! | keep sets of your own | [`Heap::create_table_layout`], [`Heap::bind_table`], [`Heap::push_table`] |
 //! | find a mistake | [`HeapDesc::checked`], [`Heap::take_faults`], [`Heap::stats`] |
@@ -24,9 +25,9 @@ mod handle;
 mod heap;
 pub mod interface;
 mod kind;
+mod known_samplers;
 mod memory;
 mod objects;
-mod pipeline;
 mod placeholders;
 mod plan;
 mod resource;
@@ -41,15 +42,16 @@ pub use bytemuck;
 
 pub use checked::{Fault, FaultKind};
 pub use desc::{Backend, HeapDesc};
-pub use device::{DeviceNeeds, Enabled};
+pub use device::Enabled;
 pub use error::{BufferProblem, Error, Refusal, Result, TableError};
 pub use handle::{Handle, HandleRange, ShaderHandle};
-pub use heap::{ArrayInfo, ArrayStats, Heap, HeapInfo, HeapStats, LiveSlot};
+pub use heap::{
+    ArrayInfo, ArrayStats, DeviceNeeds, Heap, HeapInfo, HeapStats, LiveSlot, PipelineSetup,
+};
 pub use kind::DescriptorKind;
-pub use pipeline::PipelineSetup;
-pub use resource::{BufferRange, CombinedRef, ImageRef};
+pub use resource::{BufferRange, CombinedRef, ImageRef, IntoResource, TexelRef};
 pub use sampler::SamplerDesc;
-pub use shader::{AcceptsPush, NoPush, Shader};
+pub use shader::{AcceptsPush, LoadedShader, NoPush, Shader};
 pub use tables::{PipelineLayout, Table, TableBinding, TableLayout, TableWrite};
 
 /// A Vulkan pointer and count as a slice. The pointer may be null when the count is 0.

@@ -199,3 +199,20 @@ pub(crate) unsafe fn buffer_address(device: &ash::Device, buffer: vk::Buffer) ->
     // SAFETY: the caller vouches for the buffer.
     unsafe { device.get_buffer_device_address(&info) }
 }
+
+/// 0 for a null one.
+///
+/// # Safety
+/// `structure` is null, or alive on the extension's device.
+pub(crate) unsafe fn address_of(
+    extension: &ash::khr::acceleration_structure::Device,
+    structure: vk::AccelerationStructureKHR,
+) -> u64 {
+    let info =
+        vk::AccelerationStructureDeviceAddressInfoKHR::default().acceleration_structure(structure);
+    if vk::Handle::is_null(structure) {
+        return 0;
+    }
+    // SAFETY: the caller vouches for the structure.
+    unsafe { extension.get_acceleration_structure_device_address(&info) }
+}

@@ -1,21 +1,29 @@
 //! The borrowed device, and the objects that the heap makes on it.
 
 use std::ffi::CString;
+use std::num::NonZeroU32;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use ash::vk::{self, Handle};
 use parking_lot::Mutex;
 
 use crate::device::Properties;
-use crate::error::{Result, failed};
+use crate::error::{Error, Result, failed};
+use crate::known_samplers::KnownSamplers;
 
 pub(crate) struct Objects {
+    /// Tells this heap from every other.
+    pub(crate) id: NonZeroU32,
     pub(crate) device: ash::Device,
+    pub(crate) samplers: KnownSamplers,
     pub(crate) memory: vk::PhysicalDeviceMemoryProperties,
     pub(crate) flush_atom: u64,
     pub(crate) max_allocation: u64,
     /// Every family that can run shaders. The heap's objects are shared by them all, so that no
     /// engine has to transfer them between queues.
     pub(crate) families: Vec<u32>,
+    /// A bit for each that can draw.
+    pub(crate) graphics_families: u64,
     debug: Option<ash::ext::debug_utils::Device>,
     owned: Mutex<Vec<(vk::ObjectType, u64)>>,
 }
@@ -38,16 +46,31 @@ impl Objects {
             )
         };
         let shaders = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
-        let families = (0..).zip(families).filter(|(_, it)| it.queue_flags.intersects(shaders));
+        let with = |flags| {
+            (0u32..)
+                .zip(&families)
+                .filter(move |it| it.1.queue_flags.intersects(flags))
+                .map(|it| it.0)
+        };
+        static HEAPS: AtomicU32 = AtomicU32::new(0);
         Self {
+            id: NonZeroU32::MIN.saturating_add(HEAPS.fetch_add(1, Ordering::Relaxed)),
+            samplers: KnownSamplers::new(device),
+            graphics_families: with(vk::QueueFlags::GRAPHICS)
+                .fold(0, |bits, at| bits | 1 << at.min(63)),
             device: device.clone(),
             memory,
             flush_atom: properties.limits.non_coherent_atom_size.max(1),
             max_allocation: properties.max_allocation,
-            families: families.map(|(index, _)| index).collect(),
+            families: with(shaders).collect(),
             debug: debug_utils.then(|| ash::ext::debug_utils::Device::new(instance, device)),
             owned: Mutex::default(),
         }
+    }
+
+    #[inline]
+    pub(crate) fn check_own(&self, heap: NonZeroU32, what: &'static str) -> Result<()> {
+        if heap == self.id { Ok(()) } else { Err(Error::WrongHeap { what }) }
     }
 
     pub(crate) fn sharing(&self) -> vk::SharingMode {
@@ -96,7 +119,7 @@ impl Drop for Objects {
                     Type::BUFFER => device.destroy_buffer(Handle::from_raw(raw), None),
                     Type::IMAGE => device.destroy_image(Handle::from_raw(raw), None),
                     Type::IMAGE_VIEW => device.destroy_image_view(Handle::from_raw(raw), None),
-                    Type::SAMPLER => device.destroy_sampler(Handle::from_raw(raw), None),
+                    Type::BUFFER_VIEW => device.destroy_buffer_view(Handle::from_raw(raw), None),
                     Type::DEVICE_MEMORY => device.free_memory(Handle::from_raw(raw), None),
                     Type::DESCRIPTOR_POOL => {
                         device.destroy_descriptor_pool(Handle::from_raw(raw), None);

@@ -6,59 +6,61 @@ use crate::error::{Result, failed};
 use crate::kind::{DescriptorKind, PerKind};
 use crate::memory::{self, Mapped, MemoryUse};
 use crate::objects::Objects;
-use crate::plan::EmptyBuffer;
+use crate::plan::{EmptyBuffer, Plan};
 use crate::resource::{Describe, Descriptor};
 use crate::slot::sealed::Sealed;
-use crate::{BufferRange, ImageRef, SamplerDesc, slot};
+use crate::{BufferRange, ImageRef, SamplerDesc, TexelRef, slot};
 
 /// Uniform buffers get a second such range, which nothing can write.
 const BUFFER_BYTES: u64 = crate::interface::PLACEHOLDER_BYTES as u64;
 
+/// One image, and the slot types that are views of it.
 struct Spec {
     kind: DescriptorKind,
     format: Format,
+    samples: u32,
     views: &'static [(u8, View)],
 }
 
-const fn sampled(format: Format, views: &'static [(u8, View)]) -> Spec {
-    Spec { kind: DescriptorKind::SampledImage, format, views }
+macro_rules! images {
+    ($($kind:ident $format:ident $samples:literal: $($slot:ident $view:ident),*;)*) => {
+        &[$(Spec {
+            kind: DescriptorKind::$kind,
+            format: Format::$format,
+            samples: $samples,
+            views: &[$((slot::$slot::VIEW, View::$view)),*],
+        }),*]
+    };
 }
 
-const fn storage(format: Format, views: &'static [(u8, View)]) -> Spec {
-    Spec { kind: DescriptorKind::StorageImage, format, views }
-}
+/// Every device must support these formats and sample counts for these uses.
+const IMAGES: &[Spec] = images! {
+    SampledImage R8G8B8A8_UNORM 1: Texture2D TYPE_2D, Texture2DArray TYPE_2D_ARRAY,
+        TextureCube CUBE, TextureCubeArray CUBE_ARRAY;
+    SampledImage R8G8B8A8_UNORM 1: Texture1D TYPE_1D, Texture1DArray TYPE_1D_ARRAY;
+    SampledImage R8G8B8A8_UNORM 1: Texture3D TYPE_3D;
+    SampledImage R8G8B8A8_UNORM 4: Texture2DMS TYPE_2D;
+    SampledImage R8G8B8A8_UINT 1: UTexture2D TYPE_2D, UTexture2DArray TYPE_2D_ARRAY,
+        UTextureCube CUBE, UTextureCubeArray CUBE_ARRAY;
+    SampledImage R8G8B8A8_UINT 1: UTexture3D TYPE_3D;
+    SampledImage R8G8B8A8_SINT 1: ITexture2D TYPE_2D, ITexture2DArray TYPE_2D_ARRAY,
+        ITextureCube CUBE, ITextureCubeArray CUBE_ARRAY;
+    SampledImage R8G8B8A8_SINT 1: ITexture3D TYPE_3D;
+    SampledImage D16_UNORM 1: DepthTexture2D TYPE_2D, DepthTexture2DArray TYPE_2D_ARRAY,
+        DepthTextureCube CUBE, DepthTextureCubeArray CUBE_ARRAY;
+    SampledImage D16_UNORM 4: DepthTexture2DMS TYPE_2D;
+    StorageImage R8G8B8A8_UNORM 1: Image2D TYPE_2D, Image2DArray TYPE_2D_ARRAY;
+    StorageImage R8G8B8A8_UNORM 1: Image1D TYPE_1D;
+    StorageImage R8G8B8A8_UNORM 1: Image3D TYPE_3D;
+    StorageImage R32_UINT 1: UImage2D TYPE_2D, UImage2DArray TYPE_2D_ARRAY;
+    StorageImage R32_UINT 1: UImage3D TYPE_3D;
+    StorageImage R32_SINT 1: IImage2D TYPE_2D, IImage2DArray TYPE_2D_ARRAY;
+    StorageImage R32_SINT 1: IImage3D TYPE_3D;
+};
 
-/// Every device must support these formats for these uses.
-const IMAGES: [Spec; 10] = [
-    sampled(
-        Format::R8G8B8A8_UNORM,
-        &[
-            (slot::Texture2D::VIEW, View::TYPE_2D),
-            (slot::Texture2DArray::VIEW, View::TYPE_2D_ARRAY),
-            (slot::TextureCube::VIEW, View::CUBE),
-            (slot::TextureCubeArray::VIEW, View::CUBE_ARRAY),
-        ],
-    ),
-    sampled(Format::R8G8B8A8_UNORM, &[(slot::Texture3D::VIEW, View::TYPE_3D)]),
-    sampled(Format::R8G8B8A8_UINT, &[(slot::UTexture2D::VIEW, View::TYPE_2D)]),
-    sampled(Format::R8G8B8A8_SINT, &[(slot::ITexture2D::VIEW, View::TYPE_2D)]),
-    sampled(
-        Format::D16_UNORM,
-        &[
-            (slot::DepthTexture2D::VIEW, View::TYPE_2D),
-            (slot::DepthTexture2DArray::VIEW, View::TYPE_2D_ARRAY),
-            (slot::DepthTextureCube::VIEW, View::CUBE),
-        ],
-    ),
-    storage(
-        Format::R8G8B8A8_UNORM,
-        &[(slot::Image2D::VIEW, View::TYPE_2D), (slot::Image2DArray::VIEW, View::TYPE_2D_ARRAY)],
-    ),
-    storage(Format::R8G8B8A8_UNORM, &[(slot::Image3D::VIEW, View::TYPE_3D)]),
-    storage(Format::R32_UINT, &[(slot::UImage2D::VIEW, View::TYPE_2D)]),
-    storage(Format::R32_UINT, &[(slot::UImage3D::VIEW, View::TYPE_3D)]),
-    storage(Format::R32_SINT, &[(slot::IImage2D::VIEW, View::TYPE_2D)]),
-];
+/// By view type, for both kinds of texel buffer.
+const TEXEL_FORMATS: [Format; 3] =
+    [Format::R8G8B8A8_UNORM, Format::R8G8B8A8_UINT, Format::R8G8B8A8_SINT];
 
 /// Each combined type, with its texture and its sampler.
 const COMBINED: [(u8, u8, u8); 5] = [
@@ -101,12 +103,15 @@ impl Spec {
             .extent(vk::Extent3D { width: 1, height: 1, depth: 1 })
             .mip_levels(1)
             .array_layers(self.all().layer_count)
-            .samples(vk::SampleCountFlags::TYPE_1)
+            .samples(vk::SampleCountFlags::from_raw(self.samples))
             .usage(usage | vk::ImageUsageFlags::TRANSFER_DST)
             .sharing_mode(objects.sharing())
             .queue_family_indices(&objects.families);
         if self.has(View::CUBE) {
             info.flags = vk::ImageCreateFlags::CUBE_COMPATIBLE;
+        }
+        if self.has(View::TYPE_1D) {
+            info.image_type = vk::ImageType::TYPE_1D;
         }
         if self.has(View::TYPE_3D) {
             info.image_type = vk::ImageType::TYPE_3D;
@@ -116,33 +121,49 @@ impl Spec {
         objects.own("vkCreateImage", "placeholder", image)
     }
 
-    fn view(&self, objects: &Objects, image: vk::Image, ty: View) -> Result<ImageRef> {
+    fn view(
+        &self,
+        objects: &Objects,
+        image: vk::Image,
+        ty: View,
+        on_graphics: bool,
+    ) -> Result<ImageRef> {
         let range = if ty == View::TYPE_2D { self.all().layer_count(1) } else { self.all() };
-        let info = vk::ImageViewCreateInfo::default()
+        let mut info = vk::ImageViewCreateInfo::default()
             .image(image)
             .view_type(ty)
             .format(self.format)
             .subresource_range(range);
-        // SAFETY: the image is bound, and was made for this view.
-        let view = unsafe { objects.device.create_image_view(&info, None) };
-        Ok(ImageRef::new(objects.own("vkCreateImageView", "placeholder", view)?, self.layout()))
+        // Only a graphics queue can write depth.
+        if self.format == Format::D16_UNORM && !on_graphics {
+            info.components.r = vk::ComponentSwizzle::ONE;
+        }
+        // SAFETY: the image is bound, and was made for this view. The info has no chain.
+        unsafe {
+            let view = objects.device.create_image_view(&info, None);
+            ImageRef::new(objects.own("vkCreateImageView", "placeholder", view)?, self.layout())
+                .described(&info)
+        }
     }
 }
 
 pub(crate) struct Placeholders {
-    /// By view type. Room that no type uses yet repeats the first.
-    pub(crate) descriptors: PerKind<Vec<Descriptor>>,
+    /// By view type. Reserved slots that no type uses repeat the first.
+    pub(crate) descriptors: PerKind<Vec<(Descriptor, Option<ImageRef>)>>,
     /// Storage-buffer slot 0, whatever the empty ones hold.
     pub(crate) zeros: Descriptor,
     pub(crate) device_bytes: u64,
     images: Vec<vk::Image>,
+    on_graphics: bool,
 }
 
 impl Placeholders {
     pub(crate) fn new(
         objects: &Objects,
+        plan: &Plan,
         max_uniform_range: u32,
         empty: EmptyBuffer,
+        on_graphics: bool,
     ) -> Result<Self> {
         use DescriptorKind as Kind;
         let images = IMAGES.iter().map(|spec| spec.create(objects)).collect::<Result<Vec<_>>>()?;
@@ -150,7 +171,7 @@ impl Placeholders {
         let mut views = PerKind::<Vec<(u8, ImageRef)>>::default();
         for (spec, image) in IMAGES.iter().zip(&images) {
             for &(view, ty) in spec.views {
-                views[spec.kind].push((view, spec.view(objects, *image, ty)?));
+                views[spec.kind].push((view, spec.view(objects, *image, ty, on_graphics)?));
             }
         }
         let view = |kind, wanted| {
@@ -162,12 +183,20 @@ impl Placeholders {
         let sampler = |compare| {
             let info = SamplerDesc::nearest().create_info(compare, None);
             // SAFETY: these settings are valid on every device.
-            let sampler = unsafe { objects.device.create_sampler(&info, None) };
-            objects.own("vkCreateSampler", "placeholder", sampler)
+            unsafe {
+                objects
+                    .samplers
+                    .create(&info)
+                    .inspect(|it| objects.name(*it, "bindless placeholder"))
+            }
         };
         let samplers = [sampler(None)?, sampler(Some(vk::CompareOp::ALWAYS))?];
 
-        let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::UNIFORM_BUFFER;
+        use vk::BufferUsageFlags as Usage;
+        let usage = Usage::STORAGE_BUFFER
+            | Usage::UNIFORM_BUFFER
+            | Usage::STORAGE_TEXEL_BUFFER
+            | Usage::UNIFORM_TEXEL_BUFFER;
         let zeros =
             Mapped::new(objects, "placeholder", 2 * BUFFER_BYTES, usage, MemoryUse::UPLOAD, 1)?;
         let zeros = zeros.zeroed();
@@ -182,33 +211,41 @@ impl Placeholders {
             EmptyBuffer::Sparse { bytes } => unbacked_buffer(objects, bytes.into())?.describe(),
         };
 
+        let texel_formats = TEXEL_FORMATS.iter().filter(|_| plan.kinds().any(Kind::holds_texels));
+        let texels: Vec<_> =
+            texel_formats.map(|it| one_texel(objects, buffer, *it)).collect::<Result<_>>()?;
+
         let placeholder = |kind, ty: u8| match kind {
-            Kind::Sampler => samplers[usize::from(ty)].describe(),
-            Kind::SampledImage | Kind::StorageImage => view(kind, ty).describe(),
-            Kind::StorageBuffer => empty,
-            Kind::UniformBuffer => buffer.slice(BUFFER_BYTES, uniform_bytes).describe(),
+            Kind::Sampler => (samplers[usize::from(ty)].describe(), None),
+            Kind::SampledImage | Kind::StorageImage => {
+                (view(kind, ty).describe(), Some(view(kind, ty)))
+            }
+            Kind::StorageBuffer => (empty, None),
+            Kind::UniformBuffer => (buffer.slice(BUFFER_BYTES, uniform_bytes).describe(), None),
             Kind::CombinedImage => {
                 let &(_, texture, sampler) =
                     COMBINED.iter().find(|it| it.0 == ty).unwrap_or(&COMBINED[0]);
-                view(Kind::SampledImage, texture).descriptor(samplers[usize::from(sampler)])
+                let image = view(Kind::SampledImage, texture);
+                (image.descriptor(samplers[usize::from(sampler)]), Some(image))
             }
-            Kind::AccelerationStructure => vk::AccelerationStructureKHR::null().describe(),
+            Kind::AccelerationStructure => (vk::AccelerationStructureKHR::null().describe(), None),
+            Kind::UniformTexelBuffer | Kind::StorageTexelBuffer => {
+                (texels.get(usize::from(ty)).unwrap_or(&texels[0]).describe(), None)
+            }
         };
-        let descriptors = PerKind::from_fn(|kind| {
-            (0..kind.reserved() as u8).map(|ty| placeholder(kind, ty)).collect()
-        });
-        Ok(Self {
-            descriptors,
-            zeros: zero_range,
-            device_bytes: image_bytes + zeros.memory_size,
-            images,
-        })
+        let mut descriptors = PerKind::default();
+        for kind in plan.kinds() {
+            let views = 0..(kind.reserved() + slot::trailing(kind)) as u8;
+            descriptors[kind] = views.map(|ty| placeholder(kind, ty)).collect();
+        }
+        let device_bytes = image_bytes + zeros.memory_size;
+        Ok(Self { descriptors, zeros: zero_range, device_bytes, images, on_graphics })
     }
 
     /// Paints colours magenta, integers 0 and depth 1.
     ///
     /// # Safety
-    /// `cmd` is recording, outside a render pass, for a graphics queue.
+    /// `cmd` is recording, outside a render pass, for a queue like the one they were made for.
     pub(crate) unsafe fn record_clears(&self, device: &ash::Device, cmd: vk::CommandBuffer) {
         use vk::{AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
         let each = || IMAGES.iter().zip(self.images.iter().copied());
@@ -239,6 +276,7 @@ impl Placeholders {
             device.cmd_pipeline_barrier(cmd, first, clear, none, &[], &[], &before);
             for (spec, image) in each() {
                 let color = match spec.format {
+                    Format::D16_UNORM if !self.on_graphics => continue,
                     Format::D16_UNORM => {
                         let far = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
                         let all = [spec.all()];
@@ -253,6 +291,17 @@ impl Placeholders {
             device.cmd_pipeline_barrier(cmd, clear, all, none, &[], &[], &after);
         }
     }
+}
+
+fn one_texel(objects: &Objects, zeros: BufferRange, format: Format) -> Result<TexelRef> {
+    let info = vk::BufferViewCreateInfo::default().buffer(zeros.buffer).format(format).range(4);
+    // SAFETY: the buffer has both texel usages, which every device allows for the format.
+    let view = unsafe { objects.device.create_buffer_view(&info, None) };
+    Ok(TexelRef::new(
+        objects.own("vkCreateBufferView", "placeholder", view)?,
+        zeros.slice(0, 4),
+        format,
+    ))
 }
 
 fn unbacked_buffer(objects: &Objects, size: u64) -> Result<BufferRange> {

@@ -1,9 +1,13 @@
-//! Embedded SPIR-V, typed by its push constants.
+//! SPIR-V, typed by its push constants.
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use bytemuck::Pod;
+
+use crate::error::{Error, Result};
+use crate::spirv;
 
 /// Compiled SPIR-V whose push-constant block is the Rust struct `P`.
 ///
@@ -20,6 +24,22 @@ impl<P> Shader<P> {
         Self { name, bytes, push: PhantomData }
     }
 
+    /// A shader from bytes that were loaded at run time, if they are a whole SPIR-V module.
+    pub fn load(name: &str, bytes: &[u8]) -> Result<LoadedShader<P>> {
+        let mut words = spirv::words_of(bytes);
+        if words.first() == Some(&spirv::MAGIC.swap_bytes()) {
+            words.iter_mut().for_each(|word| *word = word.swap_bytes());
+        }
+        if !bytes.len().is_multiple_of(4) || !spirv::is_whole(&words) {
+            return Err(Error::NotSpirv { name: name.into() });
+        }
+        Ok(LoadedShader {
+            name: name.into(),
+            bytes: bytemuck::cast_slice(&words).into(),
+            push: PhantomData,
+        })
+    }
+
     /// The file's path below the shader output folder.
     pub const fn name(self) -> &'static str {
         self.name
@@ -32,7 +52,7 @@ impl<P> Shader<P> {
 
     /// An aligned copy, for `vkCreateShaderModule`.
     pub fn words(self) -> Vec<u32> {
-        self.bytes.chunks_exact(4).map(bytemuck::pod_read_unaligned).collect()
+        spirv::words_of(self.bytes)
     }
 }
 
@@ -47,6 +67,48 @@ impl<P> Copy for Shader<P> {}
 impl<P> fmt::Debug for Shader<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Shader({:?})", self.name)
+    }
+}
+
+/// A [`Shader`] that owns its bytes, from [`Shader::load`]. Clones share them.
+pub struct LoadedShader<P> {
+    name: Arc<str>,
+    bytes: Arc<[u8]>,
+    push: PhantomData<fn() -> P>,
+}
+
+impl<P> LoadedShader<P> {
+    /// The name that it was loaded under.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The module.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// An aligned copy, for `vkCreateShaderModule`.
+    pub fn words(&self) -> Vec<u32> {
+        spirv::words_of(&self.bytes)
+    }
+}
+
+impl<P> From<Shader<P>> for LoadedShader<P> {
+    fn from(Shader { name, bytes, push }: Shader<P>) -> Self {
+        Self { name: name.into(), bytes: bytes.into(), push }
+    }
+}
+
+impl<P> Clone for LoadedShader<P> {
+    fn clone(&self) -> Self {
+        Self { name: self.name.clone(), bytes: self.bytes.clone(), push: PhantomData }
+    }
+}
+
+impl<P> fmt::Debug for LoadedShader<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "LoadedShader({:?})", self.name)
     }
 }
 

@@ -70,6 +70,15 @@ impl Gpu {
         self.core.device()
     }
 
+    /// # Safety
+    /// `cmd` is recording.
+    #[inline]
+    pub(crate) unsafe fn push<P: bytemuck::Pod>(&self, cmd: vk::CommandBuffer, constants: &P) {
+        // SAFETY: passed on to the caller.
+        let pushed = unsafe { self.heap.push_bytes(cmd, 0, bytemuck::bytes_of(constants)) };
+        debug_assert!(pushed.is_ok(), "the size was checked with the pipeline");
+    }
+
     #[inline]
     pub(crate) fn check_owns(self: &Arc<Self>, owner: &Arc<Self>, name: &str) -> Result<()> {
         if Arc::ptr_eq(self, owner) {

@@ -1,15 +1,10 @@
-//! Streaming behind stable handles.
-//!
-//! A descriptor that a pending frame may read can never be overwritten. So each version of a
-//! texture has its own slot, and each frame gets its own copy of the table that leads there.
+//! A memory budget for the textures behind the heap's stable handles.
 
+use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
-use bindless_heap::interface::INDEX_BITS;
-use bindless_heap::{ShaderHandle, slot};
+use bindless_heap::{Handle, Heap, ShaderHandle, slot};
 use parking_lot::Mutex;
-use slotmap::{DefaultKey, Key, SlotMap};
 
 use crate::error::{Error, Result, invalid};
 use crate::gpu::Gpu;
@@ -18,25 +13,13 @@ use crate::{Frame, Renderer, Texture, TextureData, TextureShape};
 
 /// A streamed texture's name, for life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Streamed {
-    streamer: u32,
-    key: DefaultKey,
-}
+pub struct Streamed(Handle<slot::StreamedTexture>);
 
 impl Streamed {
     /// The handle for a material. `bindlessStreamed(table, handle)` gives the version to sample.
     pub fn handle(self) -> ShaderHandle<slot::StreamedTexture> {
-        ShaderHandle::from_bits(bits_of(self.key))
+        self.0.shader()
     }
-}
-
-/// A slot map's indices start at 1, and its versions of occupied slots are odd.
-fn bits_of(key: DefaultKey) -> u32 {
-    ((key.data().as_ffi() >> 33) as u32) << INDEX_BITS | index_of(key) as u32
-}
-
-fn index_of(key: DefaultKey) -> usize {
-    key.data().as_ffi() as u32 as usize
 }
 
 /// The best version of a streamed texture that the GPU has.
@@ -92,9 +75,7 @@ impl Entry {
 
 #[derive(Default)]
 struct State {
-    entries: SlotMap<DefaultKey, Entry>,
-    /// By index: the streamed handle and the texture's handle.
-    table: Vec<[u32; 2]>,
+    entries: HashMap<Streamed, Entry>,
     uses: u64,
     stats: StreamerStats,
 }
@@ -106,36 +87,26 @@ struct State {
 /// memory beyond that until the frames that show it have completed.
 pub struct Streamer {
     gpu: Arc<Gpu>,
-    id: u32,
     state: Mutex<State>,
 }
 
 impl Renderer {
     /// Creates a streamer that keeps at most `budget_bytes` of texels resident.
     pub fn create_streamer(&self, budget_bytes: u64) -> Streamer {
-        static STREAMERS: AtomicU32 = AtomicU32::new(0);
         let stats = StreamerStats { budget: budget_bytes, ..Default::default() };
         let state = Mutex::new(State { stats, ..Default::default() });
-        Streamer { gpu: self.gpu.clone(), id: STREAMERS.fetch_add(1, Ordering::Relaxed), state }
+        Streamer { gpu: self.gpu.clone(), state }
     }
 }
 
 impl Streamer {
     /// Adds a texture that shows the placeholder.
     pub fn add(&self, name: &str) -> Result<Streamed> {
-        let state = &mut *self.state.lock();
-        if state.entries.len() + 1 == 1 << INDEX_BITS {
-            return Err(invalid(
-                name,
-                "the streamer is full. Remove textures, or use a second one",
-            ));
-        }
+        let texture = Streamed(self.gpu.heap.create_stable()?);
         let entry =
             Entry { name: name.into(), versions: [None, None], last_use: 0, touched_in: None };
-        let key = state.entries.insert(entry);
-        state.table.resize(state.table.len().max(index_of(key) + 1), [0; 2]);
-        state.table[index_of(key)] = [bits_of(key), 0];
-        Ok(Streamed { streamer: self.id, key })
+        self.state.lock().entries.insert(texture, entry);
+        Ok(texture)
     }
 
     /// Uploads the small version, such as [`TextureData::mip_tail`]. It is never evicted.
@@ -153,40 +124,35 @@ impl Streamer {
     pub fn touch(&self, texture: Streamed) -> Result<Residency> {
         let state = &mut *self.state.lock();
         state.uses += 1;
-        let (now, entry) = (state.uses, self.entry(state, texture)?);
+        let (now, entry) = (state.uses, state.entry(texture)?);
         (entry.last_use, entry.touched_in) = (now, Some(self.gpu.heap.frame()));
         Ok(entry.residency())
     }
 
     /// Tells what is resident.
     pub fn residency(&self, texture: Streamed) -> Result<Residency> {
-        Ok(self.entry(&mut self.state.lock(), texture)?.residency())
+        Ok(self.state.lock().entry(texture)?.residency())
     }
 
     /// Drops the full version, if there is one.
     pub fn evict(&self, texture: Streamed) -> Result<()> {
-        let state = &mut *self.state.lock();
-        self.entry(state, texture)?;
-        state.install(texture.key, FULL, None);
-        Ok(())
+        self.state.lock().install(&self.gpu.heap, texture, FULL, None)
     }
 
     /// Removes a texture. Its handle then shows the placeholder.
     pub fn remove(&self, texture: Streamed) -> Result<()> {
-        let state = &mut *self.state.lock();
-        self.entry(state, texture)?;
-        state.install(texture.key, FULL, None);
-        state.install(texture.key, SMALL, None);
-        state.entries.remove(texture.key);
-        state.table[index_of(texture.key)] = [0; 2];
-        Ok(())
+        let (state, heap) = (&mut *self.state.lock(), &self.gpu.heap);
+        state.install(heap, texture, FULL, None)?;
+        state.install(heap, texture, SMALL, None)?;
+        state.entries.remove(&texture);
+        Ok(heap.free_stable(texture.0)?)
     }
 
     /// The table for `bindlessStreamed`. The frame sees the versions of this moment, whatever
     /// changes before it runs.
     pub fn table(&self, frame: &mut Frame<'_>) -> Result<ShaderHandle<slot::Buffer>> {
         frame.renderer.gpu.check_owns(&self.gpu, "streamer")?;
-        frame.upload(&self.state.lock().table)
+        Ok(self.gpu.heap.stable_table()?)
     }
 
     /// Current counts.
@@ -195,20 +161,15 @@ impl Streamer {
         StreamerStats { textures: state.entries.len(), ..state.stats }
     }
 
-    fn entry<'s>(&self, state: &'s mut State, texture: Streamed) -> Result<&'s mut Entry> {
-        let entry = state.entries.get_mut(texture.key).filter(|_| texture.streamer == self.id);
-        entry.ok_or(Error::StaleStreamed)
-    }
-
     fn set(&self, texture: Streamed, version: usize, data: &TextureData) -> Result<()> {
         let (mut state, bytes) = (self.state.lock(), data.byte_size());
-        let entry = self.entry(&mut state, texture)?;
+        let entry = state.entry(texture)?;
         let (name, replaced) = (entry.name.clone(), entry.bytes(version));
         if data.shape() != TextureShape::D2 || sampled_as(data.format()) != Sampled::Float {
             return Err(invalid(&name, "only 2D, non-integer textures stream. Use create_texture"));
         }
-        let (reserved, frame) = (bytes.saturating_sub(replaced), self.gpu.heap.frame());
-        state.make_room(texture.key, reserved, frame)?;
+        let (reserved, heap) = (bytes.saturating_sub(replaced), &self.gpu.heap);
+        state.make_room(heap, texture, reserved)?;
         state.stats.bytes += reserved;
         // Frames and other uploads go on meanwhile.
         drop(state);
@@ -218,14 +179,13 @@ impl Streamer {
         state.stats.bytes -= reserved;
         let uploaded = uploaded?;
         state.uses += 1;
-        let (now, entry) = (state.uses, self.entry(state, texture)?);
+        let (now, entry) = (state.uses, state.entry(texture)?);
         entry.last_use = now;
         // The version that was to be replaced may have been evicted since.
         let growth = bytes.saturating_sub(entry.bytes(version));
-        state.make_room(texture.key, growth, frame)?;
+        state.make_room(heap, texture, growth)?;
         let new = Version { handle: uploaded.handle()?, _texture: uploaded, bytes };
-        state.install(texture.key, version, Some(new));
-        Ok(())
+        state.install(heap, texture, version, Some(new))
     }
 }
 
@@ -240,42 +200,63 @@ impl Entry {
 }
 
 impl State {
-    fn install(&mut self, key: DefaultKey, version: usize, new: Option<Version>) {
-        let entry = &mut self.entries[key];
+    fn entry(&mut self, texture: Streamed) -> Result<&mut Entry> {
+        self.entries.get_mut(&texture).ok_or(Error::StaleStreamed)
+    }
+
+    fn install(
+        &mut self,
+        heap: &Heap,
+        texture: Streamed,
+        version: usize,
+        new: Option<Version>,
+    ) -> Result<()> {
+        let entry = self.entries.get_mut(&texture).ok_or(Error::StaleStreamed)?;
         self.stats.bytes -= entry.bytes(version);
         self.stats.full -= usize::from(entry.versions[FULL].is_some());
-        entry.versions[version] = new;
+        // Its slot is freed only once no new table can lead there.
+        let _replaced = std::mem::replace(&mut entry.versions[version], new);
         self.stats.bytes += entry.bytes(version);
         self.stats.full += usize::from(entry.versions[FULL].is_some());
         let best = entry.versions.iter().flatten().next_back();
-        self.table[index_of(key)][1] = best.map_or(0, |it| it.handle.bits());
+        Ok(heap.set_stable(texture.0, best.map(|it| it.handle).unwrap_or_default())?)
     }
 
     /// Evicts until `needed` more bytes fit, or evicts nothing.
-    fn make_room(&mut self, wanted_by: DefaultKey, needed: u64, frame: u64) -> Result<()> {
+    fn make_room(&mut self, heap: &Heap, wanted_by: Streamed, needed: u64) -> Result<()> {
         let free = |stats: &StreamerStats| stats.budget - stats.bytes;
         if needed <= free(&self.stats) {
             return Ok(());
         }
         let mut victims: Vec<_> = (self.entries.iter())
-            .filter(|(key, it)| *key != wanted_by && it.versions[FULL].is_some())
-            .filter(|(_, it)| it.touched_in.is_none_or(|touched| touched + 1 < frame))
-            .map(|(key, it)| (it.last_use, key, it.bytes(FULL)))
+            .filter(|(key, it)| **key != wanted_by && it.versions[FULL].is_some())
+            .filter(|(_, it)| it.touched_in.is_none_or(|touched| touched + 1 < heap.frame()))
+            .map(|(key, it)| (it.last_use, *key, it.bytes(FULL)))
             .collect();
         let available = free(&self.stats) + victims.iter().map(|it| it.2).sum::<u64>();
         if needed > available {
-            let (name, budget) = (self.entries[wanted_by].name.to_string(), self.stats.budget);
+            let (name, budget) = (self.entries[&wanted_by].name.to_string(), self.stats.budget);
             return Err(Error::OverBudget { name, needed, available, budget });
         }
-        victims.sort_unstable();
+        victims.sort_unstable_by_key(|it| it.0);
         for (_, key, _) in victims {
             if needed <= free(&self.stats) {
                 break;
             }
-            self.install(key, FULL, None);
+            self.install(heap, key, FULL, None)?;
             self.stats.evictions += 1;
         }
         Ok(())
+    }
+}
+
+impl Drop for Streamer {
+    fn drop(&mut self) {
+        for (texture, entry) in self.state.get_mut().entries.drain() {
+            if let Err(error) = self.gpu.heap.free_stable(texture.0) {
+                log::error!("'{}': {error}", entry.name);
+            }
+        }
     }
 }
 

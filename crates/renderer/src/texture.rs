@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use bindless_heap::slot::{self, SlotType};
-use bindless_heap::{Heap, ImageRef, ShaderHandle};
+use bindless_heap::{Heap, ImageRef, IntoResource, ShaderHandle};
 use vk_mem::Alloc;
 
 use crate::error::{Error, Result, failed, invalid};
@@ -37,6 +37,7 @@ pub struct Texture {
     pub(crate) desc: ImageDesc,
     pub(crate) image: Image,
     pub(crate) view: vk::ImageView,
+    reference: ImageRef,
     /// Whether the device can filter its format linearly.
     pub(crate) filters: bool,
     allocation: vk_mem::Allocation,
@@ -129,6 +130,7 @@ impl Texture {
             desc: *desc,
             image: Image { raw, range: desc.range(), layout },
             view: vk::ImageView::null(),
+            reference: vk::ImageView::null().into(),
             filters: desc.filters(&gpu.core),
             allocation,
             slots: Vec::new(),
@@ -140,55 +142,59 @@ impl Texture {
             .components(swizzle)
             .subresource_range(desc.range());
         // SAFETY: the image is new, bound, and made for this view.
-        texture.view = unsafe {
+        unsafe {
             gpu.core.name(raw, name);
-            gpu.device().create_image_view(&info, None).map_err(failed("vkCreateImageView"))?
-        };
+            let view = gpu.device().create_image_view(&info, None);
+            texture.view = view.map_err(failed("vkCreateImageView"))?;
+            let described = ImageRef::new(texture.view, layout).described(&info)?;
+            texture.reference = gpu.heap.encode::<slot::Texture2D>(described)?;
+        }
         texture.register()?;
         Ok(texture)
     }
 
     fn register(&mut self) -> Result<()> {
         use {Sampled::*, TextureShape::*};
-        let (view, desc) = (self.view, self.desc);
-        let image = ImageRef::new(view, self.image.layout);
+        let ImageDesc { shape, format, usage, .. } = self.desc;
+        let is_depth = self.desc.is_depth();
         let unsupported = |this: &Self, what| {
-            let ImageDesc { shape, format, .. } = desc;
             let problem = format!("shaders have no {what} accessor for a {shape:?} of {format:?}");
-            Err(invalid(&this.name, problem + ". Use 2D images, or a float format"))
+            Err(invalid(&this.name, problem + ". Use a 2D image or array of another format"))
         };
-        match (sampled_as(desc.format), desc.shape) {
-            (_, D2) if desc.is_depth() => self.add_slot::<slot::DepthTexture2D>(image),
-            (_, D2Array) if desc.is_depth() => self.add_slot::<slot::DepthTexture2DArray>(image),
-            _ if desc.is_depth() => unsupported(self, "sampling"),
-            (Float, D2) => self.add_slot::<slot::Texture2D>(image),
-            (Float, D2Array) => self.add_slot::<slot::Texture2DArray>(image),
-            (Float, Cube) => self.add_slot::<slot::TextureCube>(image),
-            (Float, CubeArray) => self.add_slot::<slot::TextureCubeArray>(image),
-            (Float, D3) => self.add_slot::<slot::Texture3D>(image),
-            (Unsigned, D2) => self.add_slot::<slot::UTexture2D>(image),
-            (Signed, D2) => self.add_slot::<slot::ITexture2D>(image),
-            (Unsigned, D3) if desc.usage.contains(vk::ImageUsageFlags::STORAGE) => Ok(()),
-            _ => unsupported(self, "sampling"),
-        }?;
-        if !desc.usage.contains(vk::ImageUsageFlags::STORAGE) {
-            return Ok(());
+        macro_rules! by_number {
+            ($float:ident, $unsigned:ident, $signed:ident) => {
+                match sampled_as(format) {
+                    Float => self.add_slot::<slot::$float>(),
+                    Unsigned => self.add_slot::<slot::$unsigned>(),
+                    Signed => self.add_slot::<slot::$signed>(),
+                }
+            };
         }
-        match (sampled_as(desc.format), desc.shape) {
-            _ if desc.is_depth() => unsupported(self, "storage"),
-            (Float, D2) => self.add_slot::<slot::Image2D>(view),
-            (Float, D2Array) => self.add_slot::<slot::Image2DArray>(view),
-            (Float, D3) => self.add_slot::<slot::Image3D>(view),
-            (Unsigned, D2) => self.add_slot::<slot::UImage2D>(view),
-            (Unsigned, D3) => self.add_slot::<slot::UImage3D>(view),
-            (Signed, D2) => self.add_slot::<slot::IImage2D>(view),
+        match shape {
+            D2 if is_depth => self.add_slot::<slot::DepthTexture2D>(),
+            D2Array if is_depth => self.add_slot::<slot::DepthTexture2DArray>(),
+            _ if is_depth => unsupported(self, "sampling"),
+            D2 => by_number!(Texture2D, UTexture2D, ITexture2D),
+            D2Array => by_number!(Texture2DArray, UTexture2DArray, ITexture2DArray),
+            Cube => by_number!(TextureCube, UTextureCube, ITextureCube),
+            CubeArray => by_number!(TextureCubeArray, UTextureCubeArray, ITextureCubeArray),
+            D3 => by_number!(Texture3D, UTexture3D, ITexture3D),
+        }?;
+        match shape {
+            _ if !usage.contains(vk::ImageUsageFlags::STORAGE) => Ok(()),
+            D2 if !is_depth => by_number!(Image2D, UImage2D, IImage2D),
+            D2Array if !is_depth => by_number!(Image2DArray, UImage2DArray, IImage2DArray),
+            D3 => by_number!(Image3D, UImage3D, IImage3D),
             _ => unsupported(self, "storage"),
         }
     }
 
-    fn add_slot<T: SlotType>(&mut self, resource: T::Resource) -> Result<()> {
+    fn add_slot<T: SlotType>(&mut self) -> Result<()>
+    where
+        ImageRef: IntoResource<T::Resource>,
+    {
         // SAFETY: `register` matched `T` to the view, and `drop` frees the slot before retiring it.
-        let handle = unsafe { self.gpu.heap.register_named::<T>(resource, &self.name) }?;
+        let handle = unsafe { self.gpu.heap.register_named::<T>(self.reference, &self.name) }?;
         self.slots.push(AnySlot {
             ty: TypeId::of::<T>(),
             type_name: short_name::<T>(),
@@ -214,9 +220,9 @@ impl Texture {
         Error::WrongHandleType { name: self.name.clone(), wanted, has: has.join(" or ") }
     }
 
-    /// The view with its layout, for transient slots and tables.
+    /// The described view with its layout, for other slots and tables on any backend.
     pub fn image_ref(&self) -> ImageRef {
-        ImageRef::new(self.view, self.image.layout)
+        self.reference
     }
 
     /// The Vulkan image. Between passes it is in layout `GENERAL` if it is a storage image, and in

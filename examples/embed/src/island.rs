@@ -4,7 +4,7 @@ use ash::vk;
 use bindless_heap::{ShaderHandle, slot};
 use glam::{Vec2, vec2};
 
-use crate::engine::{Engine, ImageSpec, Result};
+use crate::engine::{Engine, Image, ImageSpec, Result};
 use crate::shaders::embed::Block;
 
 const SIDE: i32 = 28;
@@ -30,12 +30,7 @@ fn random(seed: u32) -> f32 {
     ((mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b) >> 24) as f32 / 255.0
 }
 
-fn speckled(
-    engine: &Engine,
-    cmd: vk::CommandBuffer,
-    color: [u8; 3],
-    seed: u32,
-) -> Result<vk::ImageView> {
+fn speckled(engine: &Engine, cmd: vk::CommandBuffer, color: [u8; 3], seed: u32) -> Result<Image> {
     let texel = |at: u32| {
         let shade = 0.88 + 0.12 * random(seed.wrapping_mul(TEXELS * TEXELS) + at);
         let [red, green, blue] = color.map(|it| (f32::from(it) * shade) as u8);
@@ -43,16 +38,16 @@ fn speckled(
     };
     let texels: Vec<u8> = (0..TEXELS * TEXELS).flat_map(texel).collect();
     let spec = ImageSpec::new(vk::Format::R8G8B8A8_SRGB, [TEXELS; 2]);
-    Ok(engine.image(cmd, spec, &texels)?.view)
+    engine.image(cmd, spec, &texels)
 }
 
 /// One texture for each height.
-pub(crate) fn ground(engine: &Engine, cmd: vk::CommandBuffer) -> Result<Vec<vk::ImageView>> {
+pub(crate) fn ground(engine: &Engine, cmd: vk::CommandBuffer) -> Result<Vec<Image>> {
     (0..).zip(GROUND).map(|(seed, color)| speckled(engine, cmd, color, seed)).collect()
 }
 
 /// The pictures of the water's animation.
-pub(crate) fn waves(engine: &Engine, cmd: vk::CommandBuffer) -> Result<Vec<vk::ImageView>> {
+pub(crate) fn waves(engine: &Engine, cmd: vk::CommandBuffer) -> Result<Vec<Image>> {
     (0..4).map(|seed| speckled(engine, cmd, WATER, seed)).collect()
 }
 

@@ -43,6 +43,10 @@ uint act(uint type, uint action, uvec4 lane) {
     case 6u: return floatBitsToUint(bindlessImageLoad(r32f, Image2DHandle(lane.x), at.xy).x);
     case 7u: return bindlessImageLoad(rgba16ui, UImage2DHandle(lane.x), at.xy).w;
     case 8u: return bindlessImageLoad(rgba16i, IImage2DHandle(lane.x), at.xy).w;
+    case 9u: FLOAT(Image1D, at.x)
+    case 10u: INTEGER(UImage2DArray, r32ui, uint, uvec4, at)
+    case 11u: INTEGER(IImage2DArray, r32i, int, ivec4, at)
+    case 12u: INTEGER(IImage3D, r32i, int, ivec4, at)
     }
     return ~0u;
 }

@@ -17,6 +17,14 @@ uint bytes(ivec4 texel) { return bytes(uvec4(texel)); }
 #define CUBE(Name, Sampler, word, toward) { \
     Name##Handle t = Name##Handle(lane.x); \
     return uvec4(word(textureLod(Sampler(t, s), toward, 0.0)), 0, textureSize(bindless##Name(t), 0).x, 0); }
+#define LINE(Name, Sampler, uv, at) { \
+    Name##Handle t = Name##Handle(lane.x); \
+    return uvec4(color(textureLod(Sampler(t, s), uv, 0.0)), color(texelFetch(bindless##Name(t), at, 0)), \
+                 int(textureSize(bindless##Name(t), 0)), 0); }
+#define MULTISAMPLED(Name, word) { \
+    Name##Handle t = Name##Handle(lane.x); \
+    return uvec4(word(texelFetch(bindless##Name(t), ivec2(0), 0)), word(texelFetch(bindless##Name(t), ivec2(0), 3)), \
+                 textureSize(bindless##Name(t)).x, 0); }
 #define COMBINED(Name, uv) return uvec4(color(textureLod(bindless##Name(Name##Handle(lane.x)), uv, 0.0)), 0, 0, 0);
 #define COMPARED(sampled, uv, flat_gradient) return uvec4(textureGrad(sampled, uv, flat_gradient, flat_gradient), 0, 0, 0);
 
@@ -26,13 +34,14 @@ uvec4 probe(uint operation, uvec4 lane) {
     // Past the right edge, so that a repeating sampler reads column 0 and a clamping one column 1.
     vec2 uv = vec2(1.25, 0.25);
     vec3 layer = vec3(uv, lane.z), slice = vec3(uv, (lane.z + 0.5) / 3.0), face = FACES[lane.z % 6u];
+    vec4 cube = vec4(face, lane.z / 6u);
     ivec3 at = ivec3(1, 0, lane.z);
     float reference = lane.w / 65535.0;
     switch (operation) {
     case 0u: FLAT(Texture2D, bindlessSampler2D, color, uv, at.xy)
     case 1u: FLAT(Texture2DArray, bindlessSampler2DArray, color, layer, at)
     case 2u: CUBE(TextureCube, bindlessSamplerCube, color, face)
-    case 3u: CUBE(TextureCubeArray, bindlessSamplerCubeArray, color, vec4(face, lane.z / 6u))
+    case 3u: CUBE(TextureCubeArray, bindlessSamplerCubeArray, color, cube)
     case 4u: FLAT(Texture3D, bindlessSampler3D, color, slice, at)
     case 5u: FLAT(UTexture2D, bindlessUSampler2D, bytes, uv, at.xy)
     case 6u: FLAT(ITexture2D, bindlessISampler2D, bytes, uv, at.xy)
@@ -47,6 +56,20 @@ uvec4 probe(uint operation, uvec4 lane) {
     case 15u: COMBINED(CombinedCube, face)
     case 16u: COMBINED(Combined3D, slice)
     case 17u: COMPARED(bindlessCombined2DShadow(Combined2DShadowHandle(lane.x)), vec3(uv, reference), vec2(0))
+    case 18u: LINE(Texture1D, bindlessSampler1D, uv.x, at.x)
+    case 19u: LINE(Texture1DArray, bindlessSampler1DArray, layer.xz, at.xz)
+    case 20u: CUBE(DepthTextureCubeArray, bindlessDepthSamplerCubeArray, depth, cube)
+    case 21u: FLAT(UTexture2DArray, bindlessUSampler2DArray, bytes, layer, at)
+    case 22u: FLAT(ITexture2DArray, bindlessISampler2DArray, bytes, layer, at)
+    case 23u: return uvec4(texture(bindlessSamplerCubeArrayShadow(DepthTextureCubeArrayHandle(lane.x), shadow), cube, reference), 0, 0, 0);
+    case 24u: CUBE(UTextureCube, bindlessUSamplerCube, bytes, face)
+    case 25u: CUBE(ITextureCube, bindlessISamplerCube, bytes, face)
+    case 26u: CUBE(UTextureCubeArray, bindlessUSamplerCubeArray, bytes, cube)
+    case 27u: CUBE(ITextureCubeArray, bindlessISamplerCubeArray, bytes, cube)
+    case 28u: FLAT(UTexture3D, bindlessUSampler3D, bytes, slice, at)
+    case 29u: FLAT(ITexture3D, bindlessISampler3D, bytes, slice, at)
+    case 30u: MULTISAMPLED(Texture2DMS, color)
+    case 31u: MULTISAMPLED(DepthTexture2DMS, depth)
     }
     return uvec4(~0u);
 }

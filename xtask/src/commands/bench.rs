@@ -33,8 +33,9 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     let built = cargo::build(cargo_on_bench(&Environment::default(), "build").arg("--release"))?;
     let (binary, driver) = (cargo::binary(&built, PACKAGE)?, driver.unwrap_or(Driver::Lavapipe));
     if !driver.executes() {
+        // Only the newer lavapipe has every backend.
         say(format_args!("{driver} draws nothing here, so lavapipe checks the pixels first"));
-        process::run(undisturbed(binary, Driver::Lavapipe)?.arg("--check").args(&args))?;
+        process::run(undisturbed(binary, Driver::LavapipeNext)?.arg("--check").args(&args))?;
     }
     process::hand_over(undisturbed(binary, driver)?.args(args))
 }
@@ -52,8 +53,8 @@ fn undisturbed(binary: &Path, driver: Driver) -> Result<Command> {
 /// Prints a row for each driver, and fails if any of them did.
 pub(super) fn shader_table(binary: &Path, drivers: &[Driver], args: &[OsString]) -> Result {
     let mut table = "Ours over hand-written. Three figures are default / no guards / checked.\n\n\
-        | Driver | Default | No guards | Checked | Registers | Spills | Compile time | SPIR-V |\n\
-        | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
+        | Driver | Default | No guards | Checked | Registers | Spills | Compile time | SPIR-V | `heap` / `buffer` |\n\
+        | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
         .to_owned();
     let mut failed = Vec::new();
     for driver in drivers {

@@ -122,6 +122,9 @@ impl Driver {
     pub(crate) fn backends(self) -> &'static [&'static str] {
         match self {
             Self::SwiftShader | Self::Shimmed(Shim { name: "asahi", .. }, _) => &["set"],
+            Self::LavapipeNext | Self::Shimmed(Shim { name: "radv", .. }, _) | Self::System => {
+                &["buffer", "set", "heap"]
+            }
             _ => &["buffer", "set"],
         }
     }

@@ -29,8 +29,8 @@ impl Demo {
         Ok(Self { quads, target, renderer, number: 0 })
     }
 
-    fn sample(&mut self, clock: Clock) -> Result<f64> {
-        clock.time(FRAMES, || {
+    fn sample(&mut self) -> Result<f64> {
+        Clock::Wall.time(FRAMES, || {
             for _ in 0..FRAMES {
                 let (target, number, pointer) = (&self.target, self.number, Default::default());
                 let seconds = number as f32 / 60.0;
@@ -51,20 +51,13 @@ impl Demo {
 
 pub(super) fn demo(backend: Backend) -> Result<Vec<Reading>> {
     let (mut checked, mut unchecked) = (Demo::new(backend, true)?, Demo::new(backend, false)?);
-    let mut reading = |work, clock| {
-        let times = medians(25, [&mut || checked.sample(clock), &mut || unchecked.sample(clock)]);
-        times.map(|[checked, unchecked]| Reading::ratio(work, checked, unchecked))
-    };
-    let readings = vec![
-        reading("the demo's frame time, checked / unchecked", Clock::Wall)?,
-        reading("in CPU time of all threads", Clock::Process)?,
-    ];
+    let [slow, fast] = medians(25, [&mut || checked.sample(), &mut || unchecked.sample()])?;
     let picture = checked.picture()?;
     if picture != unchecked.picture()? || picture.chunks(4).all(|it| it == &picture[..4]) {
         return Err("the two modes did not draw the same quads".into());
     }
     match checked.renderer.heap().take_faults().first() {
         Some(fault) => Err(format!("the demo has a fault: {fault}").into()),
-        None => Ok(readings),
+        None => Ok(vec![Reading::ratio("the demo's frame time, checked / unchecked", slow, fast)]),
     }
 }

@@ -9,15 +9,9 @@ use crate::peers::raw::RawArray;
 use crate::stage::{MAGENTA, Slot, Stage, color, reclaim};
 use crate::timing::{Clock, medians};
 
-const BATCH: usize = 1024;
 /// Slots in a sample. So few stay in the cache, where the raw write is fastest.
-pub(super) const SLOTS: usize = BATCH;
-pub(super) const MANY_SLOTS: usize = 10 * BATCH;
-const UNCACHED: &str = "over 10,240 slots, which outgrow the cache";
-
-fn rounds(slots: usize) -> usize {
-    1_000_000 / slots
-}
+pub(super) const SLOTS: usize = 1024;
+pub(super) const ROUNDS: usize = 1001;
 
 /// The views must be a stage's, and `heap` that stage's.
 #[inline(never)]
@@ -69,9 +63,7 @@ impl<'a> Floor<'a> {
             array.write_each((0..).zip(views.iter().rev().copied()));
             Clock::Wall.time(views.len(), || {
                 if *batched {
-                    for (first, batch) in (0..).step_by(BATCH).zip(views.chunks(BATCH)) {
-                        array.write_batch(first, batch, scratch);
-                    }
+                    array.write_batch(0, views, scratch);
                 } else {
                     array.write_each((0..).zip(views.iter().copied()));
                 }
@@ -88,93 +80,65 @@ impl<'a> Floor<'a> {
     }
 }
 
-fn registering(stage: &Stage, work: &'static str, count: usize, batched: bool) -> Result<Reading> {
-    let (heap, views, mut handles) = (stage.heap(), stage.views(count), Vec::with_capacity(count));
+fn registering(backend: Backend, work: &'static str, batched: bool) -> Result<Vec<Reading>> {
+    let stage = &Stage::new(backend, SLOTS, 0)?;
+    let (heap, views, mut handles) = (stage.heap(), stage.views(SLOTS), Vec::with_capacity(SLOTS));
     let mut floor = Floor::new(stage, &views, batched)?;
     let mut ours = || {
         stage.release(&mut handles)?;
         register_each(heap, &views, &mut handles)?;
         stage.release(&mut handles)?;
-        Clock::Wall.time(count, || {
+        Clock::Wall.time(SLOTS, || {
             if !batched {
                 return register_each(heap, &views, &mut handles);
             }
-            for batch in views.chunks(BATCH) {
-                // SAFETY: they are 2D views that live as long as the stage.
-                unsafe { heap.register_batch(batch, &mut handles) }?;
-            }
-            Ok(())
+            // SAFETY: they are 2D views that live as long as the stage.
+            Ok(unsafe { heap.register_batch(&views, &mut handles) }?)
         })
     };
-    let [ours, raw] = medians(rounds(count), [&mut ours, &mut || floor.sample()])?;
+    let [ours, raw] = medians(ROUNDS, [&mut ours, &mut || floor.sample()])?;
     floor.check()?;
     stage.check_handles(&handles, color)?;
     stage.release(&mut handles)?;
-    Ok(Reading::ratio(work, ours, raw))
+    Ok(vec![Reading::ratio(work, ours, raw)])
 }
 
 pub(super) fn register(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, MANY_SLOTS, 0)?;
-    Ok(vec![
-        registering(&stage, "`register` / a raw write", SLOTS, false)?,
-        registering(&stage, UNCACHED, MANY_SLOTS, false)?,
-    ])
+    registering(backend, "`register` / a raw write", false)
 }
 
 pub(super) fn batch_register(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, MANY_SLOTS, 0)?;
-    Ok(vec![
-        registering(&stage, "`register_batch` of 1,024 / raw, batched too", SLOTS, true)?,
-        registering(&stage, UNCACHED, MANY_SLOTS, true)?,
-    ])
+    registering(backend, "`register_batch` of 1,024 / raw, batched too", true)
 }
 
 type Transient = ShaderHandle<slot::Texture2D>;
 
-/// Takes `N` slots at a time, and keeps the first handle of each take.
+/// Takes one slot at a time.
 #[inline(never)]
-fn take<const N: usize>(heap: &Heap, views: &[vk::ImageView], firsts: &mut [Transient]) -> Result {
-    for (views, first) in views.as_chunks::<N>().0.iter().zip(firsts) {
-        // SAFETY: they are 2D views that live as long as the stage.
-        *first = unsafe { heap.transient(views) }?;
+fn take(heap: &Heap, views: &[vk::ImageView], handles: &mut [Transient]) -> Result {
+    for (view, handle) in views.as_chunks::<1>().0.iter().zip(handles) {
+        // SAFETY: it is a 2D view that lives as long as the stage.
+        *handle = unsafe { heap.transient(view) }?;
     }
     Ok(())
 }
 
-/// Without and with the placeholders that the ring gets when the frame completes.
-fn ring<const N: usize>(stage: &Stage, work: [&'static str; 2]) -> Result<[Reading; 2]> {
-    let (heap, views) = (stage.heap(), stage.views(SLOTS));
-    let mut floor = Floor::new(stage, &views, N > 1)?;
-    let sample = |scrub: bool| {
-        let mut firsts = vec![Transient::PLACEHOLDER; SLOTS / N];
-        take::<N>(heap, &views, &mut firsts)?;
-        reclaim(heap)?;
-        let time = Clock::Wall.time(SLOTS, || {
-            take::<N>(heap, &views, &mut firsts)?;
-            if scrub { reclaim(heap) } else { Ok(()) }
-        });
-        std::hint::black_box(firsts);
-        reclaim(heap).and(time)
-    };
-    let [taken, scrubbed, raw] = medians(
-        rounds(SLOTS),
-        [&mut || sample(false), &mut || sample(true), &mut || floor.sample()],
-    )?;
-    floor.check()?;
-    let mut firsts = vec![Transient::PLACEHOLDER; SLOTS / N];
-    take::<N>(heap, &views, &mut firsts)?;
-    let handles: Vec<_> = (0..SLOTS).map(|n| firsts[n / N].at((n % N) as u32)).collect();
-    stage.check_handles(&handles, color)?;
-    stage.check_handles(&handles, |_| MAGENTA)?;
-    Ok([Reading::ratio(work[0], taken, raw), Reading::ratio(work[1], scrubbed, raw)])
-}
-
 pub(super) fn transient(backend: Backend) -> Result<Vec<Reading>> {
     let stage = Stage::new(backend, 0, SLOTS)?;
-    let single = ["`transient` of one view / a raw write", "with its placeholder at reclaim"];
-    let ranged = ["1,024 at a time / raw, batched too", "1,024 at a time, with placeholders"];
-    let readings = [ring::<1>(&stage, single)?, ring::<BATCH>(&stage, ranged)?];
-    Ok(readings.into_iter().flatten().collect())
+    let (heap, views) = (stage.heap(), stage.views(SLOTS));
+    let (mut floor, mut handles) =
+        (Floor::new(&stage, &views, false)?, [Transient::PLACEHOLDER; SLOTS]);
+    let mut ours = || {
+        take(heap, &views, &mut handles).and_then(|()| reclaim(heap))?;
+        let time = Clock::Wall.time(SLOTS, || take(heap, &views, &mut handles));
+        reclaim(heap).and(time)
+    };
+    let [ours, raw] = medians(ROUNDS, [&mut ours, &mut || floor.sample()])?;
+    floor.check()?;
+    take(heap, &views, &mut handles)?;
+    stage.check_handles(&handles, color)?;
+    stage.check_handles(&handles, |_| MAGENTA)?;
+    Ok(vec![Reading::ratio("`transient` of one view / a raw write", ours, raw)])
 }
 
 /// One sample of register, free and reclaim.
@@ -185,17 +149,11 @@ pub(super) fn time_cycle(heap: &Heap, views: &[vk::ImageView], out: &mut Vec<Slo
 }
 
 pub(super) fn cycle(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, MANY_SLOTS, 0)?;
-    let over = |count, work| {
-        let (views, mut handles) = (stage.views(count), Vec::new());
-        let mut floor = Floor::new(&stage, &views, false)?;
-        let mut ours = || time_cycle(stage.heap(), &views, &mut handles);
-        let [ours, raw] = medians(rounds(count), [&mut ours, &mut || floor.sample()])?;
-        floor.check()?;
-        check_cycle(&stage, &views).map(|()| Reading::ratio(work, ours, raw))
-    };
-    Ok(vec![
-        over(SLOTS, "register, free, reclaim and placeholder / one raw write")?,
-        over(MANY_SLOTS, UNCACHED)?,
-    ])
+    let stage = Stage::new(backend, SLOTS, 0)?;
+    let (views, mut handles) = (stage.views(SLOTS), Vec::new());
+    let mut floor = Floor::new(&stage, &views, false)?;
+    let mut ours = || time_cycle(stage.heap(), &views, &mut handles);
+    let [ours, raw] = medians(ROUNDS, [&mut ours, &mut || floor.sample()])?;
+    floor.check().and_then(|()| check_cycle(&stage, &views))?;
+    Ok(vec![Reading::ratio("register, free, reclaim and placeholder / one raw write", ours, raw)])
 }

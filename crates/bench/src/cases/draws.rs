@@ -42,20 +42,6 @@ fn with_renderer(stage: &Stage, frame: &mut Frame<'_>, quads: &[QuadPush]) -> Re
 }
 
 #[inline(never)]
-fn with_heap(stage: &Stage, frame: &mut Frame<'_>, quads: &[QuadPush]) -> Result {
-    let (heap, device, mut pass) = (stage.heap(), stage.renderer.device(), stage.pass(frame)?);
-    let cmd = pass.bind(&stage.single)?.raw();
-    for quad in quads {
-        // SAFETY: the pass is open, and the pipeline and the heap are bound.
-        unsafe {
-            heap.push(cmd, quad);
-            device.cmd_draw(cmd, 6, 1, 0, 0);
-        }
-    }
-    Ok(())
-}
-
-#[inline(never)]
 fn with_ash(
     stage: &Stage,
     frame: &mut Frame<'_>,
@@ -66,7 +52,7 @@ fn with_ash(
     let (device, mut pass) = (stage.renderer.device(), stage.pass(frame)?);
     let cmd = pass.bind(&stage.single)?.raw();
     for quad in quads {
-        // SAFETY: as in `with_heap`, and these are the stages of the layout's range.
+        // SAFETY: the pass is open, the pipeline is bound, and these are the stages of the range.
         unsafe {
             device.cmd_push_constants(cmd, layout, stages, 0, bytemuck::bytes_of(quad));
             device.cmd_draw(cmd, 6, 1, 0, 0);
@@ -79,21 +65,24 @@ fn pushes(stage: &Stage) -> Result<Vec<QuadPush>> {
     Ok(stage.quads(DRAWS)?.into_iter().map(|quad| QuadPush { quad }).collect())
 }
 
+/// `raw` records the same draws by hand.
+pub(super) fn against(
+    stage: &Stage,
+    raw: impl Fn(&mut Frame<'_>, &[QuadPush]) -> Result + Sync,
+) -> Result<Vec<Reading>> {
+    let quads = pushes(stage)?;
+    let sides: [Record<'_>; 2] =
+        [&|frame| with_renderer(stage, frame, &quads), &|frame| raw(frame, &quads)];
+    sides.iter().try_for_each(|record| stage.check_frame(record, DRAWS, color))?;
+    let time = |side: usize| time_recording(stage, DRAWS, sides[side]);
+    let [ours, raw] = medians(301, [&mut || time(0), &mut || time(1)])?;
+    Ok(vec![Reading::ratio("the renderer's `Draws::draw` / a raw push and draw", ours, raw)])
+}
+
 pub(super) fn against_raw(backend: Backend) -> Result<Vec<Reading>> {
     let stage = Stage::new(backend, 0, 0)?;
-    let (quads, layout) = (pushes(&stage)?, stage.heap().create_pipeline_layout(&[])?.raw());
-    let sides: [Record<'_>; 3] = [
-        &|frame| with_renderer(&stage, frame, &quads),
-        &|frame| with_heap(&stage, frame, &quads),
-        &|frame| with_ash(&stage, frame, layout, &quads),
-    ];
-    sides.iter().try_for_each(|record| stage.check_frame(record, DRAWS, color))?;
-    let time = |side: usize| time_recording(&stage, DRAWS, sides[side]);
-    let [renderer, heap, raw] = medians(301, [&mut || time(0), &mut || time(1), &mut || time(2)])?;
-    Ok(vec![
-        Reading::ratio("the renderer's `Draws::draw` / push and draw in ash", renderer, raw),
-        Reading::ratio("`Heap::push` and a draw in ash / the same", heap, raw),
-    ])
+    let layout = stage.heap().create_pipeline_layout(&[])?.raw();
+    against(&stage, |frame, quads| with_ash(&stage, frame, layout, quads))
 }
 
 pub(super) fn against_wgpu(backend: Backend) -> Result<Vec<Reading>> {
@@ -103,23 +92,23 @@ pub(super) fn against_wgpu(backend: Backend) -> Result<Vec<Reading>> {
     let record: Record<'_> = &|frame| with_renderer(&stage, frame, &quads);
     stage.check_frame(record, DRAWS, color)?;
     wgpu.check(&group, color)?;
-    let time_wgpu = |count| {
-        drop(wgpu.record(&group, count));
+    let time_wgpu = || {
+        drop(wgpu.record(&group, DRAWS));
         let mut finished = None;
         Clock::Thread.time(DRAWS, || {
-            finished = Some(wgpu.record(&group, count));
+            finished = Some(wgpu.record(&group, DRAWS));
             Ok(())
         })
     };
-    let [ours, theirs, fixed] = std::thread::scope(|scope| {
+    let [ours, theirs] = std::thread::scope(|scope| {
         let mut ours = apart(scope, || time_recording(&stage, DRAWS, record));
-        let (mut all, mut one) = (apart(scope, || time_wgpu(DRAWS)), apart(scope, || time_wgpu(1)));
-        medians(51, [&mut ours, &mut all, &mut one])
+        medians(51, [&mut ours, &mut apart(scope, time_wgpu)])
     })?;
-    Ok(vec![
-        Reading::ratio("immediates and a draw, through `finish()` / `Draws::draw`", theirs, ours),
-        Reading::ratio("less wgpu's cost for a pass of one draw", theirs - fixed, ours),
-    ])
+    Ok(vec![Reading::ratio(
+        "immediates and a draw, through `finish()` / `Draws::draw`",
+        theirs,
+        ours,
+    )])
 }
 
 pub(super) fn against_classic(backend: Backend) -> Result<Vec<Reading>> {
@@ -133,17 +122,5 @@ pub(super) fn against_classic(backend: Backend) -> Result<Vec<Reading>> {
     sides.iter().try_for_each(|record| stage.check_frame(record, QUADS, color))?;
     let record = |side: usize| time_recording(&stage, 1, sides[side]);
     let recorded = medians(21, [&mut || record(0), &mut || record(1)])?;
-    let run = |side: usize| {
-        Clock::Process.time(1, || {
-            let mut frame = stage.renderer.begin_frame()?;
-            sides[side](&mut frame)?;
-            frame.submit()?;
-            Ok(stage.renderer.finish()?)
-        })
-    };
-    let whole = medians(3, [&mut || run(0), &mut || run(1)])?;
-    Ok(vec![
-        Reading::ratio("a set for each draw / upload and one draw", recorded[0], recorded[1]),
-        Reading::ratio("submitted and waited for", whole[0], whole[1]),
-    ])
+    Ok(vec![Reading::ratio("a set for each draw / upload and one draw", recorded[0], recorded[1])])
 }

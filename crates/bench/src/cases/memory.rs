@@ -121,27 +121,14 @@ pub(super) fn host_bytes(backend: Backend) -> Result<Vec<Reading>> {
     let heap = HeapDesc::default().backend(backend);
     let desc =
         RendererDesc::default().heap(heap.capacity(DescriptorKind::SampledImage, SLOTS as u32));
-    let peak = |work, free_all: bool| -> Result<_> {
-        let mut views = Vec::with_capacity(SLOTS);
-        let mut handles = Vec::with_capacity(SLOTS);
-        let usage = allocator::count(|| {
-            let renderer = Renderer::new(&desc)?;
-            let image = renderer.create_image("image", &ImageDesc::new(FORMAT, [1, 1]))?;
-            views.resize(SLOTS - 1, image.raw_view());
-            if free_all {
-                register_and_free(renderer.heap(), &views, &mut handles)?;
-                return reclaim(renderer.heap());
-            }
-            register_each(renderer.heap(), &views, &mut handles)?;
-            handles.iter().try_for_each(|&handle| {
-                renderer.heap().free(handle)?;
-                reclaim(renderer.heap())
-            })
-        })?;
-        Ok(Reading::count(work, usage.peak_bytes as f64 / SLOTS as f64))
-    };
-    Ok(vec![
-        peak("the peak, with 500,000 slots freed in one frame", true)?,
-        peak("with one freed in each frame", false)?,
-    ])
+    let (mut views, mut handles) = (Vec::with_capacity(SLOTS), Vec::with_capacity(SLOTS));
+    let usage = allocator::count(|| {
+        let renderer = Renderer::new(&desc)?;
+        let image = renderer.create_image("image", &ImageDesc::new(FORMAT, [1, 1]))?;
+        views.resize(SLOTS - 1, image.raw_view());
+        register_and_free(renderer.heap(), &views, &mut handles)?;
+        reclaim(renderer.heap())
+    })?;
+    let work = "the peak, with 500,000 slots freed in one frame";
+    Ok(vec![Reading::count(work, usage.peak_bytes as f64 / SLOTS as f64)])
 }

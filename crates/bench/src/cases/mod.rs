@@ -4,15 +4,17 @@ mod checked;
 mod descriptors;
 mod draws;
 mod growth;
+mod heaps;
 mod memory;
 mod swap;
+mod tables;
 mod threads;
 
 use bindless_heap::Backend;
 
 use crate::Result;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Target {
     AtMost(f64),
     AtLeast(f64),
@@ -38,28 +40,42 @@ impl Reading {
     }
 }
 
-/// Returns the key's own reading, and then other readings of the same question.
+/// Returns the key's own reading, and then any that is needed to judge it.
 type Run = fn(Backend) -> Result<Vec<Reading>>;
 
 pub(crate) struct Case {
     pub(crate) key: &'static str,
     pub(crate) target: Target,
-    pub(crate) run: Run,
+    run: Run,
+    /// Descriptor heaps have another floor, and only some keys.
+    on_heaps: Option<(Target, Run)>,
+}
+
+impl Case {
+    /// Its target and its work there, if it has any.
+    pub(crate) fn on(&self, backend: Backend) -> Option<(Target, Run)> {
+        if backend == Backend::Heap { self.on_heaps } else { Some((self.target, self.run)) }
+    }
+
+    const fn heaps(self, most: f64, run: Run) -> Self {
+        Self { on_heaps: Some((Target::AtMost(most), run)), ..self }
+    }
 }
 
 const fn case(key: &'static str, target: Target, run: Run) -> Case {
-    Case { key, target, run }
+    Case { key, target, run, on_heaps: None }
 }
 
 /// The one key that needs a driver that executes.
 pub(crate) const RENDERING_KEY: &str = "checked_vs_unchecked";
 
 pub(crate) const CASES: &[Case] = &[
-    case("register_vs_raw", Target::AtMost(2.0), descriptors::register),
+    case("register_vs_raw", Target::AtMost(2.0), descriptors::register).heaps(1.2, heaps::register),
     case("batch_register_vs_raw", Target::AtMost(1.3), descriptors::batch_register),
     case("transient_vs_raw", Target::AtMost(1.5), descriptors::transient),
     case("cycle_vs_raw", Target::AtMost(4.0), descriptors::cycle),
-    case("draw_vs_raw", Target::AtMost(1.05), draws::against_raw),
+    case("table_vs_raw", Target::AtMost(2.0), tables::write),
+    case("draw_vs_raw", Target::AtMost(1.05), draws::against_raw).heaps(1.05, heaps::draw),
     case("wgpu_draw_vs_ours", Target::AtLeast(3.5), draws::against_wgpu),
     case("wgpu_swap_vs_ours", Target::AtLeast(10_000.0), swap::against_wgpu),
     case("classic_vs_batched", Target::AtLeast(10.0), draws::against_classic),

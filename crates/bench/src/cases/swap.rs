@@ -43,37 +43,34 @@ pub(super) fn against_wgpu(backend: Backend) -> Result<Vec<Reading>> {
     let mut group = wgpu.bind_group(&bound);
     let (mut our_places, mut their_places) = (Places::new(), Places::new());
 
-    let mut reading = |work, per_frame: usize| -> Result<_> {
-        let mut ours = || {
-            Clock::Wall.time(SWAPS, || {
-                for _ in 0..SWAPS / per_frame {
-                    for (place, texture) in (0..per_frame).map(|_| our_places.change()) {
-                        // SAFETY: it is a 2D view that lives as long as the stage.
-                        let new = unsafe { heap.register(views[texture]) }?;
-                        heap.free(std::mem::replace(&mut handles[place], new))?;
-                    }
-                    reclaim(heap)?;
+    let mut ours = || {
+        Clock::Wall.time(SWAPS, || {
+            for _ in 0..SWAPS / SWAPS_PER_FRAME {
+                for (place, texture) in (0..SWAPS_PER_FRAME).map(|_| our_places.change()) {
+                    // SAFETY: it is a 2D view that lives as long as the stage.
+                    let new = unsafe { heap.register(views[texture]) }?;
+                    heap.free(std::mem::replace(&mut handles[place], new))?;
                 }
-                Ok(())
-            })
-        };
-        let mut theirs = || {
-            let (place, texture) = their_places.change();
-            Clock::Thread.time(1, || {
-                bound[place] = &wgpu.views[texture];
-                group = wgpu.bind_group(&bound);
-                Ok(())
-            })
-        };
-        let [theirs, ours] = medians(31, [&mut theirs, &mut ours])?;
-        Ok(Reading::ratio(work, theirs, ours))
+                reclaim(heap)?;
+            }
+            Ok(())
+        })
     };
-    let readings = vec![
-        reading("a new bind group / register, free and reclaim, scattered", SWAPS_PER_FRAME)?,
-        reading("with a whole frame's end charged to each swap", 1)?,
-    ];
+    let mut theirs = || {
+        let (place, texture) = their_places.change();
+        Clock::Thread.time(1, || {
+            bound[place] = &wgpu.views[texture];
+            group = wgpu.bind_group(&bound);
+            Ok(())
+        })
+    };
+    let [theirs, ours] = medians(31, [&mut theirs, &mut ours])?;
     wgpu.check(&group, |n| color(their_places.shown[n]))?;
     stage.check_handles(&handles, |n| color(our_places.shown[n]))?;
     stage.release(&mut handles)?;
-    Ok(readings)
+    Ok(vec![Reading::ratio(
+        "a new bind group / register, free and reclaim, scattered",
+        theirs,
+        ours,
+    )])
 }

@@ -8,14 +8,14 @@ use bindless_heap::Backend;
 use bindless_renderer::ash::vk;
 
 use super::Reading;
-use super::descriptors::{MANY_SLOTS, register_and_free};
+use super::descriptors::register_and_free;
 use crate::Result;
 use crate::peers::raw::RawArray;
 use crate::stage::{Stage, color, reclaim};
-use crate::timing::{Clock, medians};
+use crate::timing::medians;
 
 const ROUNDS: usize = 101;
-const HALF: usize = MANY_SLOTS;
+const HALF: usize = 10_240;
 
 /// Keeps the two threads on cores of their own, where the system allows it.
 #[cfg(target_os = "linux")]
@@ -56,7 +56,7 @@ fn share(threads: usize, work: &(dyn Fn(usize) -> Result + Sync)) -> Result<f64>
 }
 
 pub(super) fn speedup(backend: Backend) -> Result<Vec<Reading>> {
-    let stage = Stage::new(backend, 2 * HALF + MANY_SLOTS, 0)?;
+    let stage = Stage::new(backend, 3 * HALF, 0)?;
     let (heap, views) = (stage.heap(), stage.views(2 * HALF));
     let half = |half: usize| -> &[vk::ImageView] { &views[half * HALF..][..HALF] };
     let kept = [(); 2].map(|()| std::sync::Mutex::new(Vec::with_capacity(HALF)));
@@ -67,13 +67,8 @@ pub(super) fn speedup(backend: Backend) -> Result<Vec<Reading>> {
         *kept[n].lock().map_err(|_| "a thread panicked")? = handles;
         Ok(())
     };
-    let ours = |threads, with_reclaim: bool| {
-        let churned = share(threads, &churn)?;
-        let reclaimed = Clock::Wall.time(2 * HALF, || reclaim(heap))?;
-        Ok(if with_reclaim { churned + reclaimed } else { churned })
-    };
-    let alone = medians(ROUNDS, [&mut || ours(1, false), &mut || ours(2, false)])?;
-    let whole = medians(ROUNDS, [&mut || ours(1, true), &mut || ours(2, true)])?;
+    let ours = |threads| share(threads, &churn).and_then(|time| reclaim(heap).map(|()| time));
+    let alone = medians(ROUNDS, [&mut || ours(1), &mut || ours(2)])?;
     share(2, &churn)?;
     let handles = kept.map(|it| it.into_inner().unwrap_or_default()).concat();
     stage.check_handles(&handles, color)?;
@@ -89,7 +84,6 @@ pub(super) fn speedup(backend: Backend) -> Result<Vec<Reading>> {
     unsafe { array.check(0..2 * HALF as u32, color) }?;
     Ok(vec![
         Reading::ratio("register and free, on one thread / on two", alone[0], alone[1]),
-        Reading::ratio("with reclaiming, which one thread does", whole[0], whole[1]),
         Reading::ratio("raw writes, for the machine's own speed-up", raw[0], raw[1]),
     ])
 }

@@ -7,47 +7,36 @@ uint bindless_buffer_index(uint bits) {
     return min(bits - bindless_buffer_skip & BINDLESS_INDEX_MASK, bindless_buffer_span) + bindless_buffer_skip;
 }
 
-// A count is the size that the heap keeps, which is 0 for an empty slot, over the stride.
-bool bindless_check_element(uint bits, uint index, uint at, uint count, uint site) {
-    uvec2 state = bindless_data.slots[bindless_states_storage_buffers + index];
-    bool passed = at < mix(0u, count, bindless_is_current(bits, BINDLESS_TYPE_BUFFER, state));
-    if (bindless_is_fault(bits, passed)) {
-        uint record = bindless_record(site | BINDLESS_TYPE_BUFFER, bits, state);
-        bindless_note(record, 5, at);
-        bindless_note(record, 6, count);
-    }
-    return passed;
-}
-
 // Unless an empty slot is harmless, each access asks the heap for the buffer's size.
 bool bindless_consults = bindless_harmless_bytes == 0u;
 bool bindless_discards = mix(bindless_guarded, false, bindless_consults);
 uvec2 bindless_null = uvec2(0u);
 
-// GLSL has no sizeof, so the stride is the address of element 1 of a null array. 124 is OpBitcast.
-#define bindless_declare_buffer(Name, T, qualifiers) \
-    layout(set = 0, binding = BINDLESS_BINDING_STORAGE_BUFFERS, std430) \
-    qualifiers buffer BindlessBuffer##Name { T items[]; } bindless_buffer_##Name[]; \
-    layout(buffer_reference, std430) buffer BindlessStride##Name { T items[]; }; \
+// GLSL has no sizeof, so offsets are addresses in a null buffer. 124 is OpBitcast.
+#define bindless_declare_buffer(Block, Name, T, rules, qualifiers, header) \
+    layout(set = 0, binding = BINDLESS_BINDING_STORAGE_BUFFERS, rules) \
+    qualifiers buffer Block { header T items[]; } bindless_buffer_##Name[]; \
+    layout(buffer_reference, rules) buffer BindlessStride##Name { header T items[]; }; \
     spirv_instruction(id = 124) uvec2 bindless_address_##Name(spirv_by_reference T item); \
-    uint bindless_stride_##Name = bindless_address_##Name(BindlessStride##Name(bindless_null).items[1]).x; \
-    uint bindless_last_##Name = mix(bindless_harmless_bytes / bindless_stride_##Name - 1u, ~0u, \
-                                    bindless_harmless_bytes + 1u < 2u); \
+    uint bindless_start_##Name = bindless_address_##Name(BindlessStride##Name(bindless_null).items[0]).x; \
+    uint bindless_stride_##Name = \
+        bindless_address_##Name(BindlessStride##Name(bindless_null).items[1]).x - bindless_start_##Name; \
+    uint bindless_fit_##Name(uint size) { \
+        return (max(size, bindless_start_##Name) - bindless_start_##Name) / bindless_stride_##Name; \
+    } \
+    uint bindless_last_##Name = \
+        mix(bindless_fit_##Name(bindless_harmless_bytes) - 1u, ~0u, bindless_harmless_bytes + 1u < 2u); \
+    const T bindless_zero_##Name = {}; \
     uint bindless_elements_##Name(uint index) { \
         uint count; \
         if (bindless_own_lengths) count = uint(bindless_buffer_##Name[bindless_varying(index)].items.length()); \
-        else count = bindless_data.slots[index].x / bindless_stride_##Name; \
+        else count = bindless_fit_##Name(bindless_data.slots[index].x); \
         return count; \
     } \
     uint bindless_count_##Name(BufferHandle handle, uint site) { \
         uint index = bindless_buffer_index(handle.bits), count = bindless_elements_##Name(index); \
-        if (bindless_checks) { \
-            uvec2 state = bindless_data.slots[bindless_states_storage_buffers + index]; \
-            bool passed = bindless_is_current(handle.bits, BINDLESS_TYPE_BUFFER, state); \
-            if (bindless_is_fault(handle.bits, passed)) \
-                bindless_record(site | BINDLESS_TYPE_BUFFER, handle.bits, state); \
-            count = mix(0u, count, passed); \
-        } \
+        if (bindless_checks) \
+            count = bindless_check_count(handle.bits, BINDLESS_TYPE_BUFFER, bindless_states_storage_buffers + index, count, site); \
         return count; \
     } \
     bool bindless_reach_##Name(uint bits, uint index, inout uint at, bool writes, uint site) { \
@@ -57,76 +46,86 @@ uvec2 bindless_null = uvec2(0u);
             uint size = bindless_data.slots[index].x; \
             if (writes) usable = size != 0u; \
             else last = mix(size, ~0u, bindless_checks); \
-            if (bindless_checks) usable = bindless_check_element(bits, index, at, size / bindless_stride_##Name, site); \
+            if (bindless_checks) usable = bindless_check_element(bits, BINDLESS_TYPE_BUFFER, \
+                bindless_states_storage_buffers + index, at, bindless_fit_##Name(size), site); \
         } \
         at = min(at, last); \
         return usable; \
     } \
     T bindless_read_##Name(BufferHandle handle, uint at, uint site) { \
         uint index = bindless_buffer_index(handle.bits); \
-        T zero = {}, item = zero; \
+        T item = bindless_zero_##Name; \
         if (bindless_reach_##Name(handle.bits, index, at, false, site)) \
             item = bindless_buffer_##Name[bindless_varying(index)].items[at]; \
         return item; \
-    }
+    } \
+    bindless_declare_seek(Name, T)
 
-// An array of T that the shader only reads: bindlessLoad and bindlessLength.
-#define BINDLESS_BUFFER(Name, T) bindless_declare_buffer(Name, T, readonly)
+// Only a macro can pass an element to any atomic function. So a call leaves it these, and each is
+// read before any other accessor can run.
+uint bindless_slot, bindless_at;
+#define bindless_sought(Name) bindless_buffer_##Name[bindless_varying(bindless_slot)]
 
-// Adds bindlessStore.
-#define BINDLESS_RW_BUFFER(Name, T) \
-    bindless_declare_buffer(Name, T, bindless_aliased) \
+#define bindless_writes_readonly(Name, T)
+#define bindless_writes_coherent(Name, T) bindless_writes_readwrite(Name, T)
+#define bindless_writes_readwrite(Name, T) \
     void bindless_write_##Name(BufferHandle handle, uint at, T value, uint site) { \
         uint index = bindless_buffer_index(handle.bits); \
         if (bindless_reach_##Name(handle.bits, index, at, true, site)) \
             bindless_buffer_##Name[bindless_varying(index)].items[at] = value; \
+    } \
+    T bindless_value_##Name, bindless_expected_##Name; \
+    bool bindless_aim_##Name(BufferHandle handle, uint at, T expected, T value, uint site) { \
+        bindless_slot = bindless_buffer_index(handle.bits); \
+        bool usable = bindless_reach_##Name(handle.bits, bindless_slot, at, true, site); \
+        bindless_at = at; \
+        bindless_expected_##Name = expected; \
+        bindless_value_##Name = value; \
+        return usable; \
+    } \
+    T bindless_settle_##Name(T old) { \
+        bool discarded = mix(false, bindless_elements_##Name(bindless_slot) == 0u, bindless_discards); \
+        return discarded ? bindless_zero_##Name : old; \
     }
+#define bindless_qualifiers_readonly readonly
+#define bindless_qualifiers_readwrite bindless_aliased
+#define bindless_qualifiers_coherent bindless_aliased coherent
 
-// Vulkan does not say what an atomic that it discards returns.
-#define bindless_buffer_atomic(Name, T, call) { \
-        uint index = bindless_buffer_index(handle.bits); \
-        T old = T(0); \
-        if (bindless_reach_##Name(handle.bits, index, at, true, site)) old = call; \
-        bool discarded = mix(false, bindless_elements_##Name(index) == 0u, bindless_discards); \
-        return mix(old, T(0), discarded); \
-    }
-#define bindless_declare_atomic(Op, Name, T) \
-    T bindless_atomic##Op##_##Name(BufferHandle handle, uint at, T value, uint site) \
-        bindless_buffer_atomic(Name, T, atomic##Op(bindless_buffer_##Name[bindless_varying(index)].items[at], value))
+// An array of T. `rules` is std430 or scalar, and `access` is readonly, readwrite or coherent.
+#define BINDLESS_BLOCK(Name, T, rules, access) \
+    bindless_declare_buffer(BindlessBuffer##Name, Name, T, rules, bindless_qualifiers_##access, bindless_nothing) \
+    bindless_writes_##access(Name, T)
+#define bindless_nothing
 
-// For T = uint or int. Adds bindlessAtomicAdd and the rest, which return 0 for a bad handle.
-#define BINDLESS_ATOMIC_BUFFER(Name, T) \
-    BINDLESS_RW_BUFFER(Name, T) \
-    bindless_declare_atomic(Add, Name, T) \
-    bindless_declare_atomic(Min, Name, T) \
-    bindless_declare_atomic(Max, Name, T) \
-    bindless_declare_atomic(And, Name, T) \
-    bindless_declare_atomic(Or, Name, T) \
-    bindless_declare_atomic(Xor, Name, T) \
-    bindless_declare_atomic(Exchange, Name, T) \
-    T bindless_atomicCompSwap_##Name(BufferHandle handle, uint at, T expected, T value, uint site) \
-        bindless_buffer_atomic(Name, T, \
-            atomicCompSwap(bindless_buffer_##Name[bindless_varying(index)].items[at], expected, value))
+// The struct Header, then an array of T. The generated Rust has it as Name##Block.
+#define BINDLESS_HEADED_BLOCK(Name, Header, T, rules, access) \
+    bindless_declare_buffer(Name##Block, Name, T, rules, bindless_qualifiers_##access, Header header;) \
+    bindless_writes_##access(Name, T) \
+    Header bindless_no_header_##Name() { Header header = {}; return header; }
+
+#define BINDLESS_BUFFER(Name, T) BINDLESS_BLOCK(Name, T, std430, readonly)
+#define BINDLESS_RW_BUFFER(Name, T) BINDLESS_BLOCK(Name, T, std430, readwrite)
+#define BINDLESS_ATOMIC_BUFFER(Name, T) BINDLESS_RW_BUFFER(Name, T)
 
 #define bindlessLoad(Name, handle, at) bindless_read_##Name(handle, uint(at), bindless_site)
 #define bindlessLength(Name, handle) bindless_count_##Name(handle, bindless_site)
 #define bindlessStore(Name, handle, at, value) bindless_write_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicAdd(Name, handle, at, value) \
-    bindless_atomicAdd_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicMin(Name, handle, at, value) \
-    bindless_atomicMin_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicMax(Name, handle, at, value) \
-    bindless_atomicMax_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicAnd(Name, handle, at, value) \
-    bindless_atomicAnd_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicOr(Name, handle, at, value) \
-    bindless_atomicOr_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicXor(Name, handle, at, value) \
-    bindless_atomicXor_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicExchange(Name, handle, at, value) \
-    bindless_atomicExchange_##Name(handle, uint(at), value, bindless_site)
-#define bindlessAtomicCompSwap(Name, handle, at, expected, value) \
-    bindless_atomicCompSwap_##Name(handle, uint(at), expected, value, bindless_site)
+
+// Atomics return 0 for a bad handle. Vulkan does not say what one that it discards returns.
+#define bindless_atomic(Op, Name, handle, at, value) bindless_settle_##Name( \
+    bindless_aim_##Name(handle, uint(at), bindless_zero_##Name, value, bindless_site) \
+        ? atomic##Op(bindless_sought(Name).items[bindless_at], bindless_value_##Name) : bindless_zero_##Name)
+#define bindlessAtomicAdd(Name, handle, at, value) bindless_atomic(Add, Name, handle, at, value)
+#define bindlessAtomicMin(Name, handle, at, value) bindless_atomic(Min, Name, handle, at, value)
+#define bindlessAtomicMax(Name, handle, at, value) bindless_atomic(Max, Name, handle, at, value)
+#define bindlessAtomicAnd(Name, handle, at, value) bindless_atomic(And, Name, handle, at, value)
+#define bindlessAtomicOr(Name, handle, at, value) bindless_atomic(Or, Name, handle, at, value)
+#define bindlessAtomicXor(Name, handle, at, value) bindless_atomic(Xor, Name, handle, at, value)
+#define bindlessAtomicExchange(Name, handle, at, value) bindless_atomic(Exchange, Name, handle, at, value)
+#define bindlessAtomicCompSwap(Name, handle, at, expected, value) bindless_settle_##Name( \
+    bindless_aim_##Name(handle, uint(at), expected, value, bindless_site) \
+        ? atomicCompSwap(bindless_sought(Name).items[bindless_at], bindless_expected_##Name, bindless_value_##Name) \
+        : bindless_zero_##Name)
 
 // One std140 T in a uniform buffer: bindlessUniform(Name, handle).member
 #define BINDLESS_UNIFORM_BUFFER(Name, T) \

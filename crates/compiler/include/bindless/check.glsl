@@ -50,10 +50,32 @@ bool bindless_is_current(uint bits, uint type, uvec2 state) {
     return mix(state.x, 0u, bindless_frame > state.y) == (bits & ~BINDLESS_INDEX_MASK | type + 1u);
 }
 
-// The first `reserved` slots hold one placeholder for each view type, and have no state.
+// A count is what the heap keeps, which is 0 for an empty slot.
+bool bindless_check_element(uint bits, uint type, uint entry, uint at, uint count, uint site) {
+    uvec2 state = bindless_data.slots[entry];
+    bool passed = at < mix(0u, count, bindless_is_current(bits, type, state));
+    if (bindless_is_fault(bits, passed)) {
+        uint record = bindless_record(site | type, bits, state);
+        bindless_note(record, 5, at);
+        bindless_note(record, 6, count);
+    }
+    return passed;
+}
+
+uint bindless_check_count(uint bits, uint type, uint entry, uint count, uint site) {
+    uvec2 state = bindless_data.slots[entry];
+    bool passed = bindless_is_current(bits, type, state);
+    if (bindless_is_fault(bits, passed)) bindless_record(site | type, bits, state);
+    return mix(0u, count, passed);
+}
+
+#define bindless_view(type) ((type) < BINDLESS_TYPE_MORE_TEXTURES ? (type) % 16u : (type) - BINDLESS_TYPE_MORE_TEXTURES + 16u)
+
+// Each view type has a placeholder without a state: in the first `reserved` slots, or after the last.
 // `usable` says that the result is not one of them.
-uint bindless_resolve(uint bits, uint type, uint reserved, uint length, uint states, uint site, out bool usable) {
-    uint index = bits & BINDLESS_INDEX_MASK, placeholder = type & (1u << BINDLESS_VIEW_BITS) - 1u;
+uint bindless_resolve(uint bits, uint type, uint placeholder, uint reserved, uint length, uint states, uint site,
+                      out bool usable) {
+    uint index = bits & BINDLESS_INDEX_MASK;
     usable = mix(true, index - reserved < length - reserved, bindless_guarded);
     index = mix(placeholder, index, usable);
     bool passed = true;
@@ -70,7 +92,9 @@ uint bindless_resolve(uint bits, uint type, uint reserved, uint length, uint sta
 // bindlessAt(first, n): the nth handle of a contiguous range.
 #define bindless_declare_handle(Name, Kind, type, reserved) \
     uint bindless_index(Name##Handle handle, uint site, out bool usable) { \
-        return bindless_resolve(handle.bits, type, reserved, bindless_length_##Kind, \
+        const uint view = bindless_view(type); \
+        uint placeholder = mix(view, view - reserved + bindless_length_##Kind, view >= reserved); \
+        return bindless_resolve(handle.bits, type, placeholder, reserved, bindless_length_##Kind, \
                                 bindless_states_##Kind, site, usable); \
     } \
     uint bindless_index_##Name(Name##Handle handle, uint site) { \

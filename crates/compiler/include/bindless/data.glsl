@@ -14,8 +14,8 @@ layout(constant_id = BINDLESS_ID_OWN_LENGTHS) const bool bindless_own_lengths = 
 
 layout(set = 0, binding = BINDLESS_BINDING_DATA, std430) readonly buffer BindlessHeapData {
     uint head[BINDLESS_HEAD_WORDS];
-    // First each storage buffer's size in bytes. Then, in checked mode, each slot's generation and
-    // type, and the last frame that may read it.
+    // First each buffer's size. Then, in checked mode, each slot's generation and type, and the
+    // last frame that may read it.
     uvec2 slots[];
 } bindless_data;
 
@@ -23,20 +23,29 @@ layout(set = 0, binding = BINDLESS_BINDING_DATA, std430) readonly buffer Bindles
 // Where there is no optimiser and no accessor, the build keeps them from needing the heap.
 #ifdef BINDLESS_NO_ACCESSORS
 #define bindless_head(word) 0u
+#define bindless_entry(at) uvec2(0u)
 #else
 #define bindless_head(word) bindless_data.head[word]
+#define bindless_entry(at) bindless_data.slots[at]
 #endif
 
 // Variables, since glslang miscompiles && and || of specialisation constants.
 bool bindless_checks = BINDLESS_CHECK_LEVEL != 0u;
 bool bindless_guarded = bindless_guards;
 
-#define bindless_declare_array(Kind, binding, id) \
+#define bindless_declare_lengths(Kind, id, length, states) \
     layout(constant_id = id) const uint bindless_known_length_##Kind = 0u; \
-    uint bindless_length_##Kind = mix(bindless_head(BINDLESS_WORD_LENGTHS + binding), \
-        bindless_known_length_##Kind, bindless_known_length_##Kind != 0u); \
-    uint bindless_states_##Kind = bindless_head(BINDLESS_WORD_FIRST_STATES + binding);
+    uint bindless_length_##Kind = mix(length, bindless_known_length_##Kind, bindless_known_length_##Kind != 0u); \
+    uint bindless_states_##Kind = states;
+#define bindless_declare_array(Kind, binding, id) bindless_declare_lengths(Kind, id, \
+    bindless_head(BINDLESS_WORD_LENGTHS + binding), bindless_head(BINDLESS_WORD_FIRST_STATES + binding))
 BINDLESS_FOR_EACH_KIND(bindless_declare_array)
+
+// A texel array's length and first state are an entry of the list, which its sizes follow.
+#define bindless_declare_texel_array(Kind, word, id) \
+    bindless_declare_lengths(Kind, id, bindless_entry(bindless_head(word)).x, bindless_entry(bindless_head(word)).y) \
+    uint bindless_sizes_##Kind = bindless_head(word) + 1u;
+BINDLESS_FOR_EACH_TEXEL_KIND(bindless_declare_texel_array)
 
 // One is written on the GPU's timeline. The other serves engines that record no frame starts.
 uint bindless_frame =

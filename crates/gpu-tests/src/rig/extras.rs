@@ -4,6 +4,8 @@ use std::ffi::{CStr, c_char};
 
 use ash::{ext, khr, vk};
 
+use crate::engine::{Instance, SHADER_OBJECT_EXTENSIONS};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extra {
     Geometry,
@@ -18,6 +20,14 @@ pub enum Extra {
     NullDescriptor,
     /// `VK_KHR_pipeline_executable_properties`
     Statistics,
+    ShaderObjects,
+    Libraries,
+    LongAtomics,
+    FloatAtomics,
+    ScalarLayout,
+    CustomBorder,
+    /// The only queue has no graphics. A device without such a family pretends.
+    ComputeQueue,
 }
 
 #[derive(Default)]
@@ -32,27 +42,38 @@ pub(super) struct Wanted {
     rays: vk::PhysicalDeviceRayTracingPipelineFeaturesKHR<'static>,
     null: vk::PhysicalDeviceRobustness2FeaturesEXT<'static>,
     statistics: vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR<'static>,
+    objects: vk::PhysicalDeviceShaderObjectFeaturesEXT<'static>,
+    dynamic: vk::PhysicalDeviceDynamicRenderingFeatures<'static>,
+    libraries: vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT<'static>,
+    floats: vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT<'static>,
+    border: vk::PhysicalDeviceCustomBorderColorFeaturesEXT<'static>,
 }
 
 impl Extra {
-    fn extension(self) -> Option<&'static CStr> {
+    fn extensions(self) -> &'static [&'static CStr] {
         match self {
-            Self::Mesh => Some(ext::mesh_shader::NAME),
-            Self::RayQuery => Some(khr::ray_query::NAME),
-            Self::RayPipelines => Some(khr::ray_tracing_pipeline::NAME),
-            Self::NullDescriptor => Some(ext::robustness2::NAME),
-            Self::Statistics => Some(khr::pipeline_executable_properties::NAME),
-            _ => None,
+            Self::Mesh => &[ext::mesh_shader::NAME],
+            Self::RayQuery => &[khr::ray_query::NAME],
+            Self::RayPipelines => &[khr::ray_tracing_pipeline::NAME],
+            Self::NullDescriptor => &[ext::robustness2::NAME],
+            Self::Statistics => &[khr::pipeline_executable_properties::NAME],
+            Self::ShaderObjects => &SHADER_OBJECT_EXTENSIONS,
+            Self::Libraries => &[ext::graphics_pipeline_library::NAME, khr::pipeline_library::NAME],
+            Self::FloatAtomics => &[ext::shader_atomic_float::NAME],
+            Self::CustomBorder => &[ext::custom_border_color::NAME],
+            _ => &[],
         }
     }
 }
 
 impl Wanted {
     pub(super) fn new(extras: &[Extra]) -> Self {
-        let names = extras.iter().filter_map(|it| it.extension()).map(CStr::as_ptr).collect();
+        let names = extras.iter().flat_map(|it| it.extensions()).map(|it| it.as_ptr()).collect();
         let mut it = Self { extras: extras.to_vec(), names, ..Self::default() };
         extras.iter().for_each(|extra| *it.flag(*extra) = vk::TRUE);
         (it.mesh.mesh_shader, it.v12.timeline_semaphore) = (vk::TRUE, vk::TRUE);
+        it.dynamic.dynamic_rendering = vk::TRUE;
+        it.core.features.shader_int64 = it.v12.shader_buffer_int64_atomics;
         it
     }
 
@@ -68,6 +89,13 @@ impl Wanted {
             Extra::VertexStores => &mut self.core.features.vertex_pipeline_stores_and_atomics,
             Extra::NullDescriptor => &mut self.null.null_descriptor,
             Extra::Statistics => &mut self.statistics.pipeline_executable_info,
+            Extra::ShaderObjects => &mut self.objects.shader_object,
+            Extra::Libraries => &mut self.libraries.graphics_pipeline_library,
+            Extra::LongAtomics => &mut self.v12.shader_buffer_int64_atomics,
+            Extra::FloatAtomics => &mut self.floats.shader_buffer_float32_atomic_add,
+            Extra::ScalarLayout => &mut self.v12.scalar_block_layout,
+            Extra::CustomBorder => &mut self.border.custom_border_colors,
+            Extra::ComputeQueue => &mut self.v12.timeline_semaphore,
         }
     }
 
@@ -82,24 +110,23 @@ impl Wanted {
             )*};
         }
         chain!(Mesh mesh, RayQuery query, RayPipelines rays, NullDescriptor null, Statistics statistics,);
+        chain!(ShaderObjects objects, ShaderObjects dynamic, Libraries libraries,);
+        chain!(FloatAtomics floats, CustomBorder border,);
         info.push_next(&mut self.v11).push_next(&mut self.v12).push_next(&mut self.core)
     }
 }
 
 pub(super) fn lacking(
-    instance: &ash::Instance,
+    instance: &Instance,
     physical: vk::PhysicalDevice,
     extras: &[Extra],
 ) -> Vec<Extra> {
-    // SAFETY: the device is the instance's.
-    let listed = unsafe { instance.enumerate_device_extension_properties(physical) }.unwrap();
-    let is_listed = |name| listed.iter().any(|it| it.extension_name_as_c_str() == Ok(name));
     let has = |extra: Extra| {
         let mut offered = Wanted::new(&[extra]);
         let core = offered.create_info().p_next.cast_mut().cast();
-        extra.extension().is_none_or(is_listed) && {
+        extra.extensions().iter().all(|name| instance.has_extension(physical, name)) && {
             // SAFETY: the chain starts with that struct, and holds only those that the device knows.
-            unsafe { instance.get_physical_device_features2(physical, &mut *core) };
+            unsafe { instance.raw.get_physical_device_features2(physical, &mut *core) };
             *offered.flag(extra) == vk::TRUE
         }
     };

@@ -13,8 +13,8 @@ use std::ops::Deref;
 use ash::vk::{self, PipelineBindPoint as Point};
 use bindless_heap::slot::SlotType;
 use bindless_heap::{
-    BufferRange, DeviceNeeds, Handle, Heap, HeapDesc, PipelineLayout, SamplerDesc, ShaderHandle,
-    slot,
+    Backend, BufferRange, DeviceNeeds, Handle, Heap, HeapDesc, ImageRef, IntoResource,
+    PipelineLayout, SamplerDesc, ShaderHandle, TexelRef, slot,
 };
 
 pub use extras::Extra;
@@ -69,7 +69,7 @@ impl Rig {
     /// `None` where the device lacks one of the extras, which lavapipe must not.
     pub fn having(desc: HeapDesc, extras: &[Extra]) -> Option<Self> {
         let instance = Instance::new(&[]).unwrap();
-        let lacking = extras::lacking(&instance.raw, instance.choose_device().unwrap().0, extras);
+        let lacking = extras::lacking(&instance, instance.choose_device().unwrap().0, extras);
         assert!(lacking.is_empty() || !on_lavapipe(), "lavapipe lacks {lacking:?}");
         lacking.is_empty().then(|| Self::try_new(desc, extras).unwrap_or_else(|it| panic!("{it}")))
     }
@@ -79,7 +79,17 @@ impl Rig {
     }
 
     pub fn on(instance: Instance, desc: HeapDesc, extras: &[Extra]) -> bindless_heap::Result<Self> {
-        let (physical, family) = instance.choose_device().unwrap();
+        let (physical, mut family) = instance.choose_device().unwrap();
+        let on_compute = extras.contains(&Extra::ComputeQueue);
+        // SAFETY: the device is the instance's.
+        let families =
+            unsafe { instance.raw.get_physical_device_queue_family_properties(physical) };
+        let shaders = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+        let alone =
+            families.iter().position(|it| it.queue_flags & shaders == vk::QueueFlags::COMPUTE);
+        if let Some(at) = alone.filter(|_| on_compute) {
+            family = at as u32;
+        }
         let queue = vk::DeviceQueueCreateInfo::default().queue_family_index(family);
         let queues = [queue.queue_priorities(&[1.0])];
         let mut wanted = extras::Wanted::new(extras);
@@ -92,6 +102,7 @@ impl Rig {
             let device = instance.raw.create_device(physical, &info, None).unwrap();
             let engine = Engine::new(instance, physical, device, family);
             let (setup, enabled) = (engine.begin().unwrap(), enabled.debug_utils(validated));
+            let enabled = enabled.compute_setup(on_compute && alone.is_none());
             let heap =
                 Heap::new(&engine.instance.raw, physical, &engine.device, &enabled, &desc, setup)?;
             engine.submit_and_wait(setup).unwrap();
@@ -115,13 +126,18 @@ impl Rig {
         image
     }
 
-    /// A 2D texture of two [`texel`]s.
-    pub fn texture(&self, id: u32) -> vk::ImageView {
+    /// A 2D texture of two [`texel`]s. Every other one is a bare view, where the backend takes that.
+    pub fn texture(&self, id: u32) -> ImageRef {
         let texels = [texel(id, 0), texel(id, 1)];
-        self.image(ImageSpec::new(RGBA, [2, 1]), bytemuck::cast_slice(&texels)).view
+        let image = self.image(ImageSpec::new(RGBA, [2, 1]), bytemuck::cast_slice(&texels));
+        if id % 2 == 1 && self.backend() != Backend::Heap {
+            image.view.into()
+        } else {
+            described(image)
+        }
     }
 
-    pub fn textures(&self, count: u32) -> Vec<vk::ImageView> {
+    pub fn textures(&self, count: u32) -> Vec<ImageRef> {
         (0..count).map(|id| self.texture(id)).collect()
     }
 
@@ -136,6 +152,18 @@ impl Rig {
         whole(self.buffer(words))
     }
 
+    /// A view of 16 texels of four bytes, from byte 256.
+    pub fn texel_view(&self, buffer: Buffer, format: vk::Format) -> vk::BufferView {
+        let info = vk::BufferViewCreateInfo::default().buffer(buffer.raw).format(format);
+        // SAFETY: the buffer has the usage, and holds the range.
+        let view = unsafe { self.device().create_buffer_view(&info.offset(256).range(64), None) };
+        self.engine().own(view.unwrap(), ash::Device::destroy_buffer_view)
+    }
+
+    pub fn texels(&self, buffer: Buffer, format: vk::Format) -> TexelRef {
+        TexelRef::new(self.texel_view(buffer, format), whole(buffer).slice(256, 64), format)
+    }
+
     pub fn words(&self, buffer: Buffer) -> Vec<u32> {
         to_words(&self.engine().read_buffer(buffer).unwrap())
     }
@@ -148,13 +176,13 @@ impl Rig {
 
     pub fn try_add<T: SlotType>(
         &self,
-        resource: impl Into<T::Resource>,
+        resource: impl IntoResource<T::Resource>,
     ) -> bindless_heap::Result<Handle<T>> {
         // SAFETY: see the top of this file.
         unsafe { self.register(resource) }
     }
 
-    pub fn add<T: SlotType>(&self, resource: impl Into<T::Resource>) -> Handle<T> {
+    pub fn add<T: SlotType>(&self, resource: impl IntoResource<T::Resource>) -> Handle<T> {
         self.try_add(resource).unwrap()
     }
 
@@ -164,7 +192,7 @@ impl Rig {
 
     pub fn add_transient<T: SlotType>(
         &self,
-        resources: &[impl Into<T::Resource> + Copy],
+        resources: &[impl IntoResource<T::Resource> + Copy],
     ) -> bindless_heap::Result<ShaderHandle<T>> {
         // SAFETY: see the top of this file.
         unsafe { self.transient(resources) }
@@ -306,6 +334,11 @@ impl Drop for Rig {
 
 pub fn column_samplers() -> [SamplerDesc; 2] {
     [SamplerDesc::nearest(), SamplerDesc::nearest().address(vk::SamplerAddressMode::CLAMP_TO_EDGE)]
+}
+
+pub fn described(image: Image) -> ImageRef {
+    // SAFETY: the engine's create-infos have no chain.
+    unsafe { ImageRef::new(image.view, image.spec.layout()).described(&image.info) }.unwrap()
 }
 
 pub fn whole(buffer: Buffer) -> BufferRange {

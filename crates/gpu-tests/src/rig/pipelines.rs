@@ -41,7 +41,7 @@ impl Rig {
             .input_attachments(&inputs)];
         let info =
             vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
-        self.engine().pass_from(&info, &[target.view, input.view], [4, 4]).unwrap()
+        self.engine().pass_from(&info, &[target.view, input.view], target.spec).unwrap()
     }
 
     pub fn stages(&self, code: &[Code<'_>]) -> Vec<vk::PipelineShaderStageCreateInfo<'static>> {

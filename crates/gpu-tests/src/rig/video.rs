@@ -1,13 +1,14 @@
 //! Images of several planes, and their Y'CbCr samplers.
 
 use ash::vk::{self, ImageLayout as Layout};
+use bindless_heap::ImageRef;
 
 use super::Rig;
 use crate::engine::ImageSpec;
 
 impl Rig {
     /// A 2×2 image of three planes that are read as red, green and blue, with its sampler.
-    pub fn video(&self, [red, green, blue]: [u8; 3]) -> (vk::ImageView, vk::Sampler) {
+    pub fn video(&self, [red, green, blue]: [u8; 3]) -> (ImageRef, vk::Sampler) {
         let (engine, device) = (self.engine(), self.device());
         let format = vk::Format::G8_B8_R8_3PLANE_420_UNORM;
         // SAFETY: the device is the instance's.
@@ -51,16 +52,17 @@ impl Rig {
             let conversion = engine.own(conversion, ash::Device::destroy_sampler_ycbcr_conversion);
             let mut chained = [vk::SamplerYcbcrConversionInfo::default().conversion(conversion); 2];
             let [for_view, for_sampler] = &mut chained;
-            let view = device.create_image_view(&view.push_next(for_view), None).unwrap();
+            let info = view.push_next(for_view);
+            let view = device.create_image_view(&info, None).unwrap();
             let sampler = sampler.address_mode_w(clamp).push_next(for_sampler);
-            let sampler = device.create_sampler(&sampler, None).unwrap();
+            let sampler = self.create_sampler(&sampler).unwrap();
             let written = Layout::TRANSFER_DST_OPTIMAL;
             engine.barrier(cmd, &[spec.change(image, Layout::UNDEFINED, written)]);
             device.cmd_copy_buffer_to_image(cmd, source.raw, image, written, &copies);
             engine.barrier(cmd, &[spec.change(image, written, Layout::SHADER_READ_ONLY_OPTIMAL)]);
             engine.submit_and_wait(cmd).unwrap();
             let view = engine.own(view, ash::Device::destroy_image_view);
-            (view, engine.own(sampler, ash::Device::destroy_sampler))
+            (ImageRef::from(view).described(&info).unwrap(), sampler)
         }
     }
 }

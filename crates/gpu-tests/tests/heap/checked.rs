@@ -3,19 +3,19 @@
 use ash::vk;
 use bindless_gpu_tests::shaders::tests::heap::{IMAGES_COMP, ProbePush, READ_COMP};
 use bindless_gpu_tests::{Driver, driver, heap_desc};
-use bindless_heap::{DescriptorKind, Handle, ShaderHandle, slot};
+use bindless_heap::{DescriptorKind, Handle, ImageRef, IntoResource, ShaderHandle, slot};
 use bindless_renderer::{ComputeDesc, ImageDesc, Renderer, RendererDesc, Validation};
 
 use crate::buffers::STORE;
 use crate::engine::ImageSpec;
 use crate::frames::Gate;
 use crate::images::storage_image;
-use crate::rig::{BUFFER, Lane, MAGENTA, RGBA, Rig, TEXTURE, lanes_of, texel, to_words};
+use crate::rig::{BUFFER, Lane, MAGENTA, RGBA, Rig, TEXTURE, described, lanes_of, texel, to_words};
 use crate::stages::{STAGES, Stages};
 
 fn labelled<T: slot::SlotType>(
     rig: &Rig,
-    resource: impl Into<T::Resource>,
+    resource: impl IntoResource<T::Resource>,
     label: &str,
 ) -> Handle<T> {
     // SAFETY: the engine keeps the resource, and this thread alone has it.
@@ -25,7 +25,7 @@ fn labelled<T: slot::SlotType>(
 /// What it takes to commit every fault.
 pub(crate) struct Mistakes<'r> {
     rig: &'r Rig,
-    view: vk::ImageView,
+    view: ImageRef,
     good: u32,
     clouds: ShaderHandle<slot::Texture3D>,
     lights: ShaderHandle<slot::Buffer>,
@@ -40,7 +40,7 @@ impl<'r> Mistakes<'r> {
         let volume =
             rig.image(ImageSpec { shape: volume, ..ImageSpec::new(RGBA, [1, 1]) }, &[9; 4]);
         let good = rig.add::<slot::Texture2D>(view).shader().bits();
-        let clouds = labelled::<slot::Texture3D>(rig, volume.view, "clouds").shader();
+        let clouds = labelled::<slot::Texture3D>(rig, described(volume), "clouds").shader();
         let lights = labelled::<slot::Buffer>(rig, rig.range(&[4, 5, 6]), "lights").shader();
         let shadow = rig.shadow_sampler(&Default::default(), vk::CompareOp::LESS).unwrap().shader();
         Self { rig, view, good, clouds, lights, shadow, has_lines: true }
@@ -127,10 +127,10 @@ fn a_stale_write_does_not_reach_the_slots_new_owner() {
     let rig = Rig::new(heap_desc().capacity(DescriptorKind::StorageImage, 1).checked(true));
     let pipeline = rig.compute("painter", IMAGES_COMP.bytes(), None);
     let [old, new] = [1, 2].map(|id| storage_image(&rig, ImageSpec::new(RGBA, [2, 1]), &[id; 2]));
-    let stale = labelled::<slot::Image2D>(&rig, old.view, "canvas");
+    let stale = labelled::<slot::Image2D>(&rig, described(old), "canvas");
     rig.free(stale).unwrap();
     rig.empty_frame();
-    assert_eq!(rig.add::<slot::Image2D>(new.view).index(), stale.index());
+    assert_eq!(rig.add::<slot::Image2D>(described(new)).index(), stale.index());
 
     rig.probe(pipeline, STORE, &[[stale.shader().bits(), 0, 0, 77]]);
     let content = [old, new].map(|it| to_words(&rig.engine().read_image(it).unwrap()));

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ash::vk::{self, PipelineBindPoint as Point};
-use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::{FOREIGN_COMP, READ_COMP};
+use bindless_gpu_tests::{backend, heap_desc};
 use bindless_heap::DescriptorKind::SampledImage;
 use bindless_heap::{Backend, Error, slot};
 
@@ -170,7 +170,9 @@ fn threads_register_and_free_while_others_record() {
 #[test]
 fn a_pipeline_that_the_heap_did_not_specialise_runs_unchecked_but_in_range() {
     for checked in [false, true] {
-        let rig = Rig::new(heap_desc().checked(checked));
+        // On descriptor heaps only the heap knows where its bindings are.
+        let backend = if backend() == Backend::Heap { Backend::Set } else { backend() };
+        let rig = Rig::new(heap_desc().backend(backend).checked(checked));
         let layout = rig.create_pipeline_layout(&[]).unwrap();
         let mut info = rig.compute_info(READ_COMP.bytes()).layout(layout.raw());
         if rig.backend() == Backend::Buffer {

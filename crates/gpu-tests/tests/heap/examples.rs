@@ -1,8 +1,14 @@
 //! The `embed`, `tables` and `faults` examples.
 
-use bindless_gpu_tests::{Picture, example, heap_desc, scratch};
+use std::collections::HashSet;
 
-use crate::rig::Rig;
+use bindless_gpu_tests::{
+    Driver, Picture, backend, driver, example, example_on, heap_desc, scratch,
+};
+use bindless_heap::Backend;
+
+use crate::engine::Instance;
+use crate::rig::{Rig, on_lavapipe};
 
 const MAGENTA: [u8; 4] = [255, 0, 255, 255];
 
@@ -29,6 +35,63 @@ fn embed_draws_each_height_with_its_own_texture() {
     }
     // The water's slot is new in each frame, and its four textures come round again.
     assert!(picture == draw("6", &["--checked"]) && picture != draw("7", &[]));
+}
+
+#[test]
+fn embed_draws_the_same_in_each_style_that_the_device_has() {
+    let (out, instance) = (scratch("embed-styles").join("out.png"), Instance::new(&[]).unwrap());
+    let (physical, _) = instance.choose_device().unwrap();
+    let embed = |more: &[&str]| {
+        let mut command = example("embed");
+        command.args(["--size", "640x360", "--frames", "3", "--checked"]).args(more);
+        command
+    };
+    let (draw, plain) = (|more: &[&str]| Picture::drawn_by(&mut embed(more), &out), &[][..]);
+    let has_objects = instance.has_extension(physical, ash::ext::shader_object::NAME);
+    for (more, has, refusal) in [
+        (&["--shader-objects"][..], has_objects, "lacks VK_EXT_shader_object"),
+        (&["--push-bytes", "256"], driver() != Driver::SwiftShader, "128 push bytes, not 256"),
+    ] {
+        if has || on_lavapipe() {
+            assert!(draw(more) == draw(plain), "{more:?}");
+        } else {
+            let said = String::from_utf8(embed(more).output().unwrap().stderr).unwrap();
+            assert!(said.contains(refusal), "{said}");
+        }
+    }
+
+    // Edges get colours in between, and all else stays.
+    let (smooth, hard) = (draw(&["--samples", "4"]), draw(plain));
+    let colors = |it: &Picture| HashSet::<_>::from_iter(it.pixels.iter().copied()).len();
+    let same = smooth.pixels.iter().zip(&hard.pixels).filter(|(a, b)| a == b).count();
+    assert!(colors(&smooth) > colors(&hard) + 500 && same > hard.pixels.len() * 9 / 10, "{same}");
+    assert!(!has_objects || draw(&["--samples", "4", "--shader-objects"]) == smooth);
+}
+
+#[test]
+fn every_example_draws_on_this_backend_as_on_set() {
+    if backend() == Backend::Set {
+        return;
+    }
+    let out = scratch("backends").join("out.png");
+    for line in [
+        "embed",
+        "faults",
+        "gltf-scene",
+        "tables",
+        "textured-quads",
+        "view-texture ../../assets/textured-quads.png",
+    ] {
+        let [own, set] = [backend(), Backend::Set].map(|backend| {
+            let mut words = line.split(' ');
+            let mut command = example_on(words.next().unwrap(), backend);
+            Picture::drawn_by(
+                command.args(words).args(["--size", "320x200", "--frames", "2"]),
+                &out,
+            )
+        });
+        assert!(own == set, "{line}");
+    }
 }
 
 #[test]

@@ -3,21 +3,25 @@
 use ash::vk::{self, Format, ImageViewType as Shape};
 use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::IMAGES_COMP;
-use bindless_heap::slot;
+use bindless_heap::{Backend, slot};
 
 use crate::buffers::{ACTIONS, LOAD, SIZE, act, operand};
 use crate::engine::{Image, ImageSpec};
-use crate::rig::{MAGENTA, RGBA, Rig, lanes_of, to_words};
+use crate::rig::{MAGENTA, RGBA, Rig, described, lanes_of, to_words};
 use crate::wild_handles::{WildHandles, expect_faults};
 
-/// The first types of `images.comp`, in order.
-const TYPES: [(Shape, Format); 6] = [
+/// The types of `images.comp` that have every action. The frozen shader has the first six.
+const TYPES: [(Shape, Format); 10] = [
     (Shape::TYPE_2D, RGBA),
     (Shape::TYPE_2D_ARRAY, RGBA),
     (Shape::TYPE_3D, RGBA),
     (Shape::TYPE_2D, Format::R32_UINT),
     (Shape::TYPE_3D, Format::R32_UINT),
     (Shape::TYPE_2D, Format::R32_SINT),
+    (Shape::TYPE_1D, RGBA),
+    (Shape::TYPE_2D_ARRAY, Format::R32_UINT),
+    (Shape::TYPE_2D_ARRAY, Format::R32_SINT),
+    (Shape::TYPE_3D, Format::R32_SINT),
 ];
 
 pub(crate) fn storage_image(rig: &Rig, spec: ImageSpec, texels: &[u32]) -> Image {
@@ -36,17 +40,25 @@ struct Model {
 impl Model {
     fn new(rig: &Rig, ty: usize, id: u32) -> Self {
         let ((shape, format), width) = (TYPES[ty], 2 + id);
-        let layers = if shape == Shape::TYPE_2D { 1 } else { 3 };
+        let layers = if matches!(shape, Shape::TYPE_1D | Shape::TYPE_2D) { 1 } else { 3 };
         let texels: Vec<_> = (0..width * layers).map(|at| operand(100 * id + at)).collect();
         let spec = ImageSpec { shape, layers, ..ImageSpec::new(format, [width, 1]) };
         let image = storage_image(rig, spec, &texels);
+        let view = described(image);
         let handle = match ty {
-            0 => rig.add::<slot::Image2D>(image.view).shader().bits(),
-            1 => rig.add::<slot::Image2DArray>(image.view).shader().bits(),
-            2 => rig.add::<slot::Image3D>(image.view).shader().bits(),
-            3 => rig.add::<slot::UImage2D>(image.view).shader().bits(),
-            4 => rig.add::<slot::UImage3D>(image.view).shader().bits(),
-            _ => rig.add::<slot::IImage2D>(image.view).shader().bits(),
+            0 if rig.backend() != Backend::Heap => {
+                rig.add::<slot::Image2D>(image.view).shader().bits()
+            }
+            0 => rig.add::<slot::Image2D>(view).shader().bits(),
+            1 => rig.add::<slot::Image2DArray>(view).shader().bits(),
+            2 => rig.add::<slot::Image3D>(view).shader().bits(),
+            3 => rig.add::<slot::UImage2D>(view).shader().bits(),
+            4 => rig.add::<slot::UImage3D>(view).shader().bits(),
+            5 => rig.add::<slot::IImage2D>(view).shader().bits(),
+            6 => rig.add::<slot::Image1D>(view).shader().bits(),
+            7 => rig.add::<slot::UImage2DArray>(view).shader().bits(),
+            8 => rig.add::<slot::IImage2DArray>(view).shader().bits(),
+            _ => rig.add::<slot::IImage3D>(view).shader().bits(),
         };
         Self { image, handle, layer: id % layers, texels }
     }
@@ -59,15 +71,17 @@ impl Model {
 pub(crate) fn exercise(spirv: &[u8], checked: bool) {
     let rig = Rig::new(heap_desc().checked(checked));
     let pipeline = rig.compute("images", spirv, None);
+    let types = if spirv == IMAGES_COMP.bytes() { TYPES.len() } else { 6 };
     let mut models: Vec<Vec<_>> =
-        (0..TYPES.len()).map(|ty| (0..5).map(|id| Model::new(&rig, ty, id)).collect()).collect();
+        (0..types).map(|ty| (0..5).map(|id| Model::new(&rig, ty, id)).collect()).collect();
     let mut wild = WildHandles::new(models.iter().flatten().map(|it| it.handle).collect());
 
     for (ty, models) in models.iter_mut().enumerate() {
         let (format, signed) = (TYPES[ty].1, TYPES[ty].1 == Format::R32_SINT);
         for action in 0..if format == RGBA { SIZE + 1 } else { ACTIONS } {
+            let number = if ty < 6 { ty } else { ty + 3 };
             let (operation, what) =
-                (16 * ty as u32 + action, format!("type {ty}, action {action}"));
+                (16 * number as u32 + action, format!("type {ty}, action {action}"));
             let placeholder = match action {
                 LOAD if format == RGBA => MAGENTA,
                 _ => u32::from(action == SIZE),
@@ -103,8 +117,9 @@ pub(crate) fn exercise(spirv: &[u8], checked: bool) {
 }
 
 fn other_formats(rig: &Rig, pipeline: vk::Pipeline) {
-    let view =
-        |format, texels: &[u32]| storage_image(rig, ImageSpec::new(format, [2, 1]), texels).view;
+    let view = |format, texels: &[u32]| {
+        described(storage_image(rig, ImageSpec::new(format, [2, 1]), texels))
+    };
     let floats = [1.5f32, -2.25].map(f32::to_bits);
     let handles = floats.map(|it| rig.add::<slot::Image2D>(view(Format::R32_SFLOAT, &[0, it])));
     assert_eq!(rig.read(pipeline, 16 * 6, &lanes_of(handles)), floats);

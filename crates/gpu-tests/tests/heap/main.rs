@@ -16,5 +16,4 @@ mod stages;
 mod table_errors;
 mod tables;
 mod textures;
-mod video;
 mod wild_handles;

@@ -3,9 +3,11 @@
 use ash::vk;
 use bindless_gpu_tests::{Driver, driver, heap_desc};
 use bindless_heap::DescriptorKind::{CombinedImage, SampledImage, Sampler};
-use bindless_heap::{BufferProblem, Error, ImageRef, Refusal, SamplerDesc, ShaderHandle, slot};
+use bindless_heap::{
+    Backend, BufferProblem, Error, ImageRef, Refusal, SamplerDesc, ShaderHandle, slot,
+};
 
-use crate::rig::{BUFFER, MAGENTA, Rig, TEXTURE, column_samplers, lanes_of, texel};
+use crate::rig::{BUFFER, MAGENTA, Rig, TEXTURE, column_samplers, described, lanes_of, texel};
 
 fn left_columns(ids: impl IntoIterator<Item = u32>) -> Vec<u32> {
     ids.into_iter().map(|id| texel(id, 0)).collect()
@@ -22,7 +24,7 @@ fn unchecked_slots_that_hold_nothing_read_magenta() {
         layers: 6,
         ..crate::engine::ImageSpec::new(crate::rig::RGBA, [1, 1])
     };
-    let cube = rig.add::<slot::TextureCube>(rig.image(cube, &[9; 24]).view);
+    let cube = rig.add::<slot::TextureCube>(described(rig.image(cube, &[9; 24])));
     rig.add_transient::<slot::Texture2D>(&[rig.texture(3)]).unwrap();
     rig.free(freed).and(rig.free(cube)).unwrap();
     rig.empty_frame();
@@ -44,12 +46,18 @@ fn equal_samplers_share_a_slot_until_the_last_is_freed() {
     assert_eq!((first, rig.stats().array(Sampler).unwrap().live), (second, 1));
 
     let clamp = vk::SamplerAddressMode::CLAMP_TO_EDGE;
+    let info = vk::SamplerCreateInfo::default().address_mode_u(clamp);
     // SAFETY: these settings are valid on every device.
     let own = unsafe {
-        rig.device().create_sampler(&vk::SamplerCreateInfo::default().address_mode_u(clamp), None)
+        match rig.backend() {
+            Backend::Heap => rig.create_sampler(&info).unwrap(),
+            _ => rig.engine().own(
+                rig.device().create_sampler(&info, None).unwrap(),
+                ash::Device::destroy_sampler,
+            ),
+        }
     };
-    let own =
-        rig.add::<slot::Sampler>(rig.engine().own(own.unwrap(), ash::Device::destroy_sampler));
+    let own = rig.add::<slot::Sampler>(own);
     let lanes = [first, own].map(|sampler| [image, sampler.shader().bits(), 0, 0]);
 
     // The placeholder sampler repeats, and so reads column 0.
@@ -130,19 +138,22 @@ fn the_heap_stays_usable_after_each_error() {
     let [first, second] = [0, 1].map(|id| rig.add::<slot::Texture2D>(views[id]));
     let add = |image: ImageRef| rig.try_add::<slot::Texture2D>(image);
     let full = |live, pending| Err(Error::Full { kind, requested: 1, capacity: 2, live, pending });
-    assert_eq!(add(views[2].into()), full(2, 0));
+    assert_eq!(add(views[2]), full(2, 0));
     rig.free(first).unwrap();
-    assert_eq!(add(views[2].into()), full(1, 1));
+    assert_eq!(add(views[2]), full(1, 1));
     assert_eq!(rig.free(first), Err(Error::AlreadyFreed { kind, index: first.index() }));
     rig.empty_frame();
 
-    let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
-    assert_eq!(add(ImageRef::new(views[2], layout)), Err(Error::UnreadableLayout { layout }));
+    let (layout, image) = (vk::ImageLayout::TRANSFER_DST_OPTIMAL, rig.render_target());
+    // SAFETY: the info has no chain.
+    let read_in =
+        |layout| unsafe { ImageRef::new(image.view, layout).described(&image.info) }.unwrap();
+    assert_eq!(add(read_in(layout)), Err(Error::UnreadableLayout { layout }));
     assert_eq!(add(vk::ImageView::null().into()), Err(Error::NullResource { what: "image view" }));
-    let third = add(views[2].into()).unwrap();
+    let third = add(views[2]).unwrap();
     assert_eq!(rig.free(first), Err(Error::StaleHandle { kind, index: third.index() }));
 
-    let pair = ImageRef::from(views[0]).with_sampler(rig.raw_sampler(rig.samplers()[0]).unwrap());
+    let pair = views[0].with_sampler(rig.raw_sampler(rig.samplers()[0]).unwrap());
     let disabled = Err(Error::KindDisabled { kind: CombinedImage });
     assert_eq!(rig.try_add::<slot::Combined2D>(pair), disabled);
     let backwards = SamplerDesc::linear().lod_range(2.0, 1.0);

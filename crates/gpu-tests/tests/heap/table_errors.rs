@@ -70,7 +70,7 @@ fn bad_writes_and_binds_are_refused() {
 }
 
 #[test]
-fn the_descriptor_buffer_runs_out_of_room_where_pools_grow() {
+fn a_buffer_or_heap_runs_out_of_room_where_pools_grow() {
     let rig = Rig::new(heap_desc().table_descriptors(64));
     let buffers = Buffers::new(&rig, Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER);
     let first = rig.table(buffers.table, &buffers.writes([1, 2, 3]));
@@ -79,10 +79,8 @@ fn the_descriptor_buffer_runs_out_of_room_where_pools_grow() {
         table.and_then(|table| rig.write(table, &buffers.writes([60; 3]))).err()
     });
     match rig.backend() {
-        Backend::Buffer => {
-            assert!(matches!(refusal, Some(Error::Table(Full { .. }))), "{refusal:?}")
-        }
-        _ => assert_eq!(refusal, None),
+        Backend::Set => assert_eq!(refusal, None),
+        _ => assert!(matches!(refusal, Some(Error::Table(Full { .. }))), "{refusal:?}"),
     }
     assert_eq!(buffers.read(first, &[]), result([1, 2, 3]));
     let later = rig.table(buffers.table, &buffers.writes([4, 5, 6]));

@@ -5,14 +5,13 @@ use bindless_gpu_tests::shaders::tests::heap::{ProbePush, STAGES_VERT, StagesPus
 use bindless_gpu_tests::shaders::tests::tables::{ATTACHMENT_FRAG, BUFFERS_COMP, EVERY_TYPE_COMP};
 use bindless_gpu_tests::{code, heap_desc};
 use bindless_heap::{
-    BufferRange, Error, ImageRef, PipelineLayout, Table, TableBinding, TableError, TableLayout,
-    TableWrite,
+    BufferRange, Error, PipelineLayout, Table, TableBinding, TableError, TableLayout, TableWrite,
 };
 
 use crate::engine::{Buffer, ImageSpec};
 use crate::frames::Gate;
 use crate::images::storage_image;
-use crate::rig::{RGBA, Rig, lanes_of, on_lavapipe, texel, whole};
+use crate::rig::{RGBA, Rig, described, lanes_of, on_lavapipe, texel, whole};
 use crate::stages::color_of;
 
 /// `buffers.comp`, whose result is the sum of its head's first and last words, the first word of
@@ -78,11 +77,12 @@ impl<'r> Buffers<'r> {
 
 fn texel_buffer(rig: &Rig, binding: u32, first: u32) -> TableWrite<'static> {
     let (buffer, format) = (rig.buffer(&Vec::from_iter(first..first + 128)), vk::Format::R32_UINT);
-    let info = vk::BufferViewCreateInfo::default().buffer(buffer.raw).format(format);
-    // SAFETY: the buffer has the usage, and holds the range.
-    let view = unsafe { rig.device().create_buffer_view(&info.offset(256).range(64), None) };
-    let view = rig.engine().own(view.unwrap(), ash::Device::destroy_buffer_view);
-    TableWrite::texel_buffer(binding, view, whole(buffer).slice(256, 64), format)
+    TableWrite::texel_buffer(
+        binding,
+        rig.texel_view(buffer, format),
+        whole(buffer).slice(256, 64),
+        format,
+    )
 }
 
 /// The first set is a table, or is pushed.
@@ -117,7 +117,7 @@ fn every_type(rig: &Rig, pushed: bool) {
         TableWrite::image(5, views[5]),
         TableWrite::image(5, views[6]).at(1),
     ];
-    let stored = storage_image(rig, ImageSpec::new(RGBA, [2, 1]), &[0, 0x0102_0304]).view;
+    let stored = described(storage_image(rig, ImageSpec::new(RGBA, [2, 1]), &[0, 0x0102_0304]));
     let rest_writes =
         [TableWrite::image(0, stored), texel_buffer(rig, 1, 1000), texel_buffer(rig, 2, 2000)];
 
@@ -143,14 +143,14 @@ fn tables_hold_every_image_and_texel_type_with_arrays_and_immutable_samplers() {
 #[test]
 fn an_input_attachment_is_read_through_a_table() {
     let rig = Rig::new(heap_desc());
-    let (engine, general) = (rig.engine(), vk::ImageLayout::GENERAL);
+    let engine = rig.engine();
     let target = rig.render_target();
     let input = rig.image(target.spec, &[1, 2, 3, 4].repeat(16));
     let pass = rig.pass_with_input(target, input);
 
     let table = rig.try_layout(&[TableBinding::new(0, Type::INPUT_ATTACHMENT)]).unwrap();
     let layout = rig.create_pipeline_layout(&[table]).unwrap();
-    let table = rig.table(table, &[TableWrite::image(0, ImageRef::new(input.view, general))]);
+    let table = rig.table(table, &[TableWrite::image(0, described(input))]);
     let (cmd, code) = (rig.begin(), code![STAGES_VERT, ATTACHMENT_FRAG]);
     let pipeline = rig.graphics("input", pass, &code, |info| info.layout = layout.raw());
     // SAFETY: the pipeline is built for this pass and layout, and the engine keeps the images.

@@ -6,10 +6,12 @@ use bindless_gpu_tests::shaders::tests::heap::TEXTURES_COMP;
 use bindless_heap::{DescriptorKind, HeapDesc, ImageRef, slot};
 
 use crate::engine::ImageSpec;
-use crate::rig::{Lane, MAGENTA, RGBA, Rig, column_samplers};
+use crate::rig::{Lane, MAGENTA, RGBA, Rig, column_samplers, described};
 use crate::wild_handles::{WildHandles, expect_faults};
 
 const DEPTH: Format = Format::D16_UNORM;
+const UINT: Format = Format::R8G8B8A8_UINT;
+const SINT: Format = Format::R8G8B8A8_SINT;
 /// Textures of each type.
 const COUNT: u32 = 3;
 
@@ -19,17 +21,18 @@ enum Access {
     Compared,
     Combined,
     CombinedCompared,
+    Multisampled,
 }
 
-/// The operations of `textures.comp`, in order.
-const OPERATIONS: [(Access, Shape, Format); 18] = [
+/// The operations of `textures.comp`, in order. The frozen shader has the first 18.
+const OPERATIONS: [(Access, Shape, Format); 32] = [
     (Access::Sampled, Shape::TYPE_2D, RGBA),
     (Access::Sampled, Shape::TYPE_2D_ARRAY, RGBA),
     (Access::Sampled, Shape::CUBE, RGBA),
     (Access::Sampled, Shape::CUBE_ARRAY, RGBA),
     (Access::Sampled, Shape::TYPE_3D, RGBA),
-    (Access::Sampled, Shape::TYPE_2D, Format::R8G8B8A8_UINT),
-    (Access::Sampled, Shape::TYPE_2D, Format::R8G8B8A8_SINT),
+    (Access::Sampled, Shape::TYPE_2D, UINT),
+    (Access::Sampled, Shape::TYPE_2D, SINT),
     (Access::Sampled, Shape::TYPE_2D, DEPTH),
     (Access::Sampled, Shape::TYPE_2D_ARRAY, DEPTH),
     (Access::Sampled, Shape::CUBE, DEPTH),
@@ -41,6 +44,20 @@ const OPERATIONS: [(Access, Shape, Format); 18] = [
     (Access::Combined, Shape::CUBE, RGBA),
     (Access::Combined, Shape::TYPE_3D, RGBA),
     (Access::CombinedCompared, Shape::TYPE_2D, DEPTH),
+    (Access::Sampled, Shape::TYPE_1D, RGBA),
+    (Access::Sampled, Shape::TYPE_1D_ARRAY, RGBA),
+    (Access::Sampled, Shape::CUBE_ARRAY, DEPTH),
+    (Access::Sampled, Shape::TYPE_2D_ARRAY, UINT),
+    (Access::Sampled, Shape::TYPE_2D_ARRAY, SINT),
+    (Access::Compared, Shape::CUBE_ARRAY, DEPTH),
+    (Access::Sampled, Shape::CUBE, UINT),
+    (Access::Sampled, Shape::CUBE, SINT),
+    (Access::Sampled, Shape::CUBE_ARRAY, UINT),
+    (Access::Sampled, Shape::CUBE_ARRAY, SINT),
+    (Access::Sampled, Shape::TYPE_3D, UINT),
+    (Access::Sampled, Shape::TYPE_3D, SINT),
+    (Access::Multisampled, Shape::TYPE_2D, RGBA),
+    (Access::Multisampled, Shape::TYPE_2D, DEPTH),
 ];
 
 fn desc() -> HeapDesc {
@@ -54,7 +71,7 @@ fn is_cube(shape: Shape) -> bool {
 
 fn layers(shape: Shape) -> u32 {
     match shape {
-        Shape::TYPE_2D => 1,
+        Shape::TYPE_1D | Shape::TYPE_2D => 1,
         Shape::CUBE => 6,
         Shape::CUBE_ARRAY => 12,
         _ => 3,
@@ -68,8 +85,8 @@ fn width(id: u32) -> u32 {
 
 /// The texel in the left (0) or right (1) half of a layer. Both halves of a cube's face are equal.
 fn content(operation: usize, id: u32, layer: u32, half: u32) -> u32 {
-    let (_, shape, format) = OPERATIONS[operation];
-    let half = if is_cube(shape) { 0 } else { half };
+    let (access, shape, format) = OPERATIONS[operation];
+    let half = if is_cube(shape) || access == Access::Multisampled { 0 } else { half };
     match format {
         DEPTH => 1000 + id * 10_000 + layer * 1000 + half * 500,
         _ => u32::from_le_bytes([id as u8 + 1, layer as u8, half as u8, 200 + operation as u8]),
@@ -110,11 +127,25 @@ impl Scene {
                 14 => rig.add::<slot::Combined2DArray>(pair).shader().bits(),
                 15 => rig.add::<slot::CombinedCube>(pair).shader().bits(),
                 16 => rig.add::<slot::Combined3D>(pair).shader().bits(),
-                _ => rig.add::<slot::Combined2DShadow>(shadow).shader().bits(),
+                17 => rig.add::<slot::Combined2DShadow>(shadow).shader().bits(),
+                18 => rig.add::<slot::Texture1D>(image).shader().bits(),
+                19 => rig.add::<slot::Texture1DArray>(image).shader().bits(),
+                20 => rig.add::<slot::DepthTextureCubeArray>(image).shader().bits(),
+                21 => rig.add::<slot::UTexture2DArray>(image).shader().bits(),
+                22 => rig.add::<slot::ITexture2DArray>(image).shader().bits(),
+                24 => rig.add::<slot::UTextureCube>(image).shader().bits(),
+                25 => rig.add::<slot::ITextureCube>(image).shader().bits(),
+                26 => rig.add::<slot::UTextureCubeArray>(image).shader().bits(),
+                27 => rig.add::<slot::ITextureCubeArray>(image).shader().bits(),
+                28 => rig.add::<slot::UTexture3D>(image).shader().bits(),
+                29 => rig.add::<slot::ITexture3D>(image).shader().bits(),
+                30 => rig.add::<slot::Texture2DMS>(image).shader().bits(),
+                _ => rig.add::<slot::DepthTexture2DMS>(image).shader().bits(),
             }
         };
         let mut handles: Vec<Vec<u32>> = Vec::new();
-        for (operation, (access, ..)) in OPERATIONS.into_iter().enumerate() {
+        let known = if spirv == TEXTURES_COMP.bytes() { OPERATIONS.len() } else { 18 };
+        for (operation, (access, ..)) in OPERATIONS.into_iter().enumerate().take(known) {
             handles.push(match access {
                 Access::Compared => handles[operation - 3].clone(),
                 _ => (0..COUNT).map(|id| register(operation, id)).collect(),
@@ -135,14 +166,40 @@ impl Scene {
 }
 
 fn create(rig: &Rig, operation: usize, id: u32) -> ImageRef {
-    let ((_, shape, format), side) = (OPERATIONS[operation], width(id));
+    let ((access, shape, format), side) = (OPERATIONS[operation], width(id));
+    let rows = if matches!(shape, Shape::TYPE_1D | Shape::TYPE_1D_ARRAY) { 1 } else { side };
+    let spec = ImageSpec { shape, layers: layers(shape), ..ImageSpec::new(format, [side, rows]) };
+    if access == Access::Multisampled {
+        return cleared(rig, spec, content(operation, id, 0, 0));
+    }
     let texel = |at: u32| {
-        let value = content(operation, id, at / (side * side), at % side / (side / 2));
+        let value = content(operation, id, at / (side * rows), at % side / (side / 2));
         value.to_le_bytes().into_iter().take(if format == DEPTH { 2 } else { 4 })
     };
-    let texels: Vec<u8> = (0..side * side * layers(shape)).flat_map(texel).collect();
-    let spec = ImageSpec { shape, layers: layers(shape), ..ImageSpec::new(format, [side; 2]) };
-    rig.image(spec, &texels).view.into()
+    described(rig.image(spec, &Vec::from_iter((0..side * rows * layers(shape)).flat_map(texel))))
+}
+
+/// Samples cannot be uploaded.
+fn cleared(rig: &Rig, spec: ImageSpec, value: u32) -> ImageRef {
+    use vk::ImageUsageFlags as Usage;
+    let is_depth = spec.format == DEPTH;
+    let usage = if is_depth { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT };
+    let spec =
+        ImageSpec { samples: vk::SampleCountFlags::TYPE_4, usage: usage | spec.usage, ..spec };
+    let (image, cmd, all) = (rig.image(spec, &[]), rig.engine().begin().unwrap(), [spec.range()]);
+    let depth = vk::ClearDepthStencilValue { depth: value as f32 / 65_535.0, stencil: 0 };
+    let color =
+        vk::ClearColorValue { float32: value.to_le_bytes().map(|it| f32::from(it) / 255.0) };
+    let (device, raw) = (rig.device(), image.info.image);
+    // SAFETY: `cmd` is recording, and the image is in this layout.
+    unsafe {
+        match is_depth {
+            true => device.cmd_clear_depth_stencil_image(cmd, raw, spec.layout(), &depth, &all),
+            false => device.cmd_clear_color_image(cmd, raw, spec.layout(), &color, &all),
+        }
+    }
+    rig.engine().submit_and_wait(cmd).unwrap();
+    described(image)
 }
 
 fn expected(operation: usize, id: u32, half: u32, layer: u32, reference: u32) -> Lane {
@@ -151,7 +208,9 @@ fn expected(operation: usize, id: u32, half: u32, layer: u32, reference: u32) ->
     let texel = content(operation, id, layer, half);
     let fetched = content(operation, id, layer, 1 / (width(id) / 2));
     match access {
-        Access::Sampled => [texel, if is_cube(shape) { 0 } else { fetched }, width(id), 0],
+        Access::Sampled | Access::Multisampled => {
+            [texel, if is_cube(shape) { 0 } else { fetched }, width(id), 0]
+        }
         Access::Combined => [texel, 0, 0, 0],
         _ => [u32::from([reference < texel, reference > texel][half as usize]), 0, 0, 0],
     }
@@ -168,7 +227,9 @@ fn placeholder(operation: usize) -> u32 {
 }
 
 fn every_accessor(rig: &Rig, scene: &Scene) {
-    for (operation, (access, shape, _)) in OPERATIONS.into_iter().enumerate() {
+    for (operation, (access, shape, _)) in
+        OPERATIONS.into_iter().enumerate().take(scene.handles.len())
+    {
         let (mut lanes, mut wanted) = (Vec::new(), Vec::new());
         for lane in 0..72 {
             let (id, half, layer) = (lane % COUNT, lane % 2, lane / 6 % layers(shape));
@@ -193,7 +254,11 @@ fn every_accessor(rig: &Rig, scene: &Scene) {
         }
         let zero = rig.probe(scene.pipeline, operation as u32, &[[0; 4]])[0];
         assert_eq!(zero[0], placeholder(operation), "the zero handle of {operation}");
-        assert_eq!(zero[2], u32::from(access == Access::Sampled), "its width");
+        assert_eq!(
+            zero[2],
+            u32::from(matches!(access, Access::Sampled | Access::Multisampled)),
+            "its width"
+        );
     }
 }
 
@@ -225,7 +290,7 @@ fn checked_mode_reads_the_same_and_any_other_handle_reads_the_placeholder() {
 
 fn wild_handles(rig: &Rig, scene: &Scene) {
     let mut wild = WildHandles::new(scene.handles.concat());
-    for (operation, (access, ..)) in OPERATIONS.into_iter().enumerate() {
+    for (operation, (access, ..)) in OPERATIONS.into_iter().enumerate().take(scene.handles.len()) {
         let own = &scene.handles[operation];
         let sampler = scene.sampler(operation, 0);
         let lanes: Vec<_> = wild.take(2048).into_iter().map(|bits| [bits, sampler, 0, 0]).collect();

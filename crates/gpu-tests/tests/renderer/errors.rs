@@ -24,7 +24,8 @@ fn bad_resources_are_refused() {
     refused(image(ImageDesc::new(Format::BC7_UNORM_BLOCK, [4, 4])), "compressed");
     refused(image(ImageDesc::new(Format::UNDEFINED, [4, 4])), "not a supported texture format");
     refused(image(ImageDesc::new(Format::D32_SFLOAT, [4, 4]).volume(2)), "D32_SFLOAT");
-    refused(image(ImageDesc::new(Format::R8_SINT, [4, 4]).array(2)), "no sampling accessor");
+    let integers = image(ImageDesc::new(Format::R32_SINT, [4, 4]).array(2).storage());
+    refused(integers.unwrap().handle::<slot::Image2D>(), "ITexture2DArray or IImage2DArray");
     refused(gpu.create_buffer::<u32>("none", &[]), "cannot be empty");
     refused(gpu.create_zeroed_buffer::<u32>("huge", usize::MAX), "Split it");
     refused(gpu.load_texture("no such file.png", &LoadOptions::default()), "no such file.png");

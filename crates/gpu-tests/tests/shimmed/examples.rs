@@ -4,7 +4,7 @@ use bindless_gpu_tests::{example, scratch};
 
 /// Runs it checked and unchecked.
 fn runs(name: &str, args: &[&str]) {
-    let out = scratch(name).join("out.png");
+    let out = scratch(&[name, &args.concat().replace(['/', '.'], "")].concat()).join("out.png");
     for mode in [None, Some("--checked")] {
         let mut command = example(name);
         command.args(["--frames", "4", "--size", "320x200", "--out"]).arg(&out);
@@ -34,6 +34,7 @@ macro_rules! examples {
 
 examples! {
     embed "embed";
+    embed_in_every_style "embed" "--shader-objects" "--push-bytes" "256" "--samples" "4";
     faults "faults";
     gltf_scene "gltf-scene";
     heap_info "heap-info";

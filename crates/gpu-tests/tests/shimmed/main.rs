@@ -8,5 +8,3 @@ mod pipelines;
 mod profiles;
 mod queues;
 mod tables;
-#[path = "../heap/video.rs"]
-mod video;

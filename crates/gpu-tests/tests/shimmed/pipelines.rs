@@ -15,7 +15,9 @@ const FOLDERS: [&str; 3] =
 /// Shaders of one folder and stem make one pipeline. These make others.
 const COMBINATIONS: &[&[&str]] = &[
     &["bench/single.vert", "bench/plain.frag"],
+    &["bench/single.vert", "bench/table.frag"],
     &["heap/stages.vert", "tables/attachment.frag"],
+    &["heap/stages.vert", "adoption/tinted.frag"],
     &["renderer/strips.vert", "renderer/strips.early.frag"],
     &["stages/relay.vert", "stages/relay.tesc", "stages/relay.tese", "stages/relay.frag"],
     &["stages/relay.vert", "stages/relay.geom", "stages/relay.frag"],
@@ -23,13 +25,16 @@ const COMBINATIONS: &[&[&str]] = &[
 ];
 
 /// What an engine must enable for a shader with this in its name.
-const NEEDS: [(&str, Extra); 6] = [
+const NEEDS: [(&str, Extra); 9] = [
     ("/store.vert", Extra::VertexStores),
     (".tesc", Extra::Tessellation),
     (".geom", Extra::Geometry),
     (".mesh", Extra::Mesh),
     (".rgen", Extra::RayPipelines),
     ("/rays.", Extra::RayQuery),
+    ("/members.", Extra::ScalarLayout),
+    ("/long_atomics.", Extra::LongAtomics),
+    ("/float_atomics.", Extra::FloatAtomics),
 ];
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
@@ -62,12 +67,15 @@ fn tables_of(file: &str) -> &'static [&'static [(u32, Type, u32)]] {
     let is = |name| file.contains(name);
     match () {
         () if is("tables/planet") => &[UNIFORM, UNIFORM, &[(0, COMBINED, 1)]],
+        () if is("bench/table") => &[&[(0, Type::SAMPLED_IMAGE, 8)]],
+        () if is("adoption/tinted") => &[UNIFORM],
         () if is("tables/attachment") => &[&[(0, Type::INPUT_ATTACHMENT, 1)]],
         () if is("tables/buffers") => {
             &[&[(0, Type::UNIFORM_BUFFER, 1), (3, Type::STORAGE_BUFFER, 2)]]
         }
         () if is("tables/rays") => &[&[(0, Type::ACCELERATION_STRUCTURE_KHR, 2)]],
         () if is("tables/video") => &[&[(0, COMBINED, 2), (1, COMBINED, 1)]],
+        () if is("tables/one_video") => &[&[(0, COMBINED, 1), (1, COMBINED, 1)]],
         () if is("headerless") => &[&[(0, Type::STORAGE_BUFFER, 1)]],
         () if is("tables/every_type") => &[
             &[
@@ -143,13 +151,14 @@ fn create_all(checked: bool) {
     let mut by_need = BTreeMap::<_, Vec<_>>::new();
     for files in pipelines() {
         let need = NEEDS.iter().position(|(part, _)| files.iter().any(|file| file.contains(part)));
-        by_need.entry(need).or_default().push(files);
+        by_need.entry((need, files[0].contains("/upper."))).or_default().push(files);
     }
-    assert!(by_need[&None].len() > 30);
-    for (need, pipelines) in by_need {
+    assert!(by_need[&(None, false)].len() > 30);
+    for ((need, upper), pipelines) in by_need {
         let extra = need.map(|at| NEEDS[at].1);
-        let mut desc = heap_desc().checked(checked);
+        let mut desc = heap_desc().checked(checked).push_bytes(if upper { 256 } else { 128 });
         desc = desc.capacity(Kind::UniformBuffer, 8).capacity(Kind::CombinedImage, 8);
+        desc = desc.capacity(Kind::UniformTexelBuffer, 8).capacity(Kind::StorageTexelBuffer, 8);
         if matches!(extra, Some(Extra::RayQuery | Extra::RayPipelines)) {
             desc = desc.capacity(Kind::AccelerationStructure, 8);
         }

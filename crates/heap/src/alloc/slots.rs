@@ -12,9 +12,9 @@ use super::sync::{AtomicU64, Mutex, Ordering, SHARDS, own_shard};
 
 // A slot's state. At a billion reuses a second, its 56-bit generation lasts two years; a reuse
 // takes at least a frame.
-const VIEW_MASK: u64 = 0xf;
-const LIVE: u64 = 1 << 4;
-const LABELLED: u64 = 1 << 5;
+const VIEW_MASK: u64 = 0x1f;
+const LIVE: u64 = 1 << 5;
+const LABELLED: u64 = 1 << 6;
 const GENERATION_SHIFT: u32 = 8;
 
 /// A pending entry is the frame above the index.

@@ -3,26 +3,18 @@
 use ash::vk;
 
 use crate::error::{Error, Refusal, Result};
-use crate::interface::DATA_BINDING;
+use crate::interface::{BINDINGS, DATA_BINDING};
 use crate::objects::Objects;
-use crate::plan::{self, ArrayLayout, BufferLayout, Device, Plan, Sizes};
+use crate::plan::{self, ArrayLayout, Device, Plan, SetBytes, Sizes};
 use crate::{Backend, HeapDesc};
 
 pub(crate) struct SetLayout {
     pub(crate) plan: Plan,
     pub(crate) reason: String,
+    /// Null on the heap backend, which has no layouts.
     pub(crate) raw: vk::DescriptorSetLayout,
     pub(super) bindings: Vec<vk::DescriptorSetLayoutBinding<'static>>,
     pub(crate) bytes: Option<SetBytes>,
-}
-
-/// The set as it lies in the descriptor buffer.
-#[derive(Clone, Copy)]
-pub(crate) struct SetBytes {
-    pub(crate) sizes: Sizes,
-    pub(crate) buffer: BufferLayout,
-    /// By binding, with offsets from the set's start.
-    pub(crate) arrays: [ArrayLayout; DATA_BINDING as usize + 1],
 }
 
 /// Creates a layout, unless the driver says that it cannot. Beyond `maxPerSetDescriptors`, which
@@ -59,6 +51,11 @@ pub(crate) unsafe fn choose_layout(
     let plan::Choice { plans, mut reason, mut refusals } = plan::choose(device, desc)?;
     for plan in plans {
         let backend = plan.backend;
+        if backend == Backend::Heap {
+            let (bytes, raw) =
+                (Some(plan::in_heaps(device, desc, &plan)), vk::DescriptorSetLayout::null());
+            return Ok(SetLayout { plan, reason, raw, bindings: Vec::new(), bytes });
+        }
         let refusal = match create_or_shrink(objects, plan, desc, stages)? {
             Ok(layout) if backend == Backend::Set => return Ok(SetLayout { reason, ..layout }),
             // SAFETY: the plan is for buffers, so the extension is enabled.
@@ -104,7 +101,7 @@ fn create_or_shrink(
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
         let info = match plan.backend {
             Backend::Buffer => info.flags(Layout::DESCRIPTOR_BUFFER_EXT),
-            Backend::Set => info.flags(Layout::UPDATE_AFTER_BIND_POOL).push_next(&mut flags),
+            _ => info.flags(Layout::UPDATE_AFTER_BIND_POOL).push_next(&mut flags),
         };
         // SAFETY: the plan has checked the features and the limits.
         if let Some(raw) = unsafe { create_set_layout(objects, "heap", &info) }? {
@@ -129,7 +126,7 @@ unsafe fn measure(
 ) -> Result<SetBytes, Refusal> {
     let extension = ash::ext::descriptor_buffer::Device::new(instance, &objects.device);
     let sizes = Sizes::new(&device.properties.buffer, device.robust);
-    let mut arrays = [ArrayLayout::default(); DATA_BINDING as usize + 1];
+    let mut arrays = [ArrayLayout::default(); BINDINGS];
     for it in &layout.bindings {
         // SAFETY: the caller vouches for the layout, and it has this binding.
         let offset =
@@ -138,6 +135,5 @@ unsafe fn measure(
     }
     // SAFETY: the caller vouches for the layout.
     let set_size = unsafe { extension.get_descriptor_set_layout_size(layout.raw) };
-    let buffer = BufferLayout::new(&sizes, set_size, &arrays, desc.table_descriptors)?;
-    Ok(SetBytes { sizes, buffer, arrays })
+    SetBytes::in_buffer(sizes, set_size, arrays, desc.table_descriptors)
 }

@@ -1,85 +1,231 @@
-//! Where descriptors are stored. Nothing public depends on which backend is in use.
+//! Where descriptors are stored, and how they are bound. Nothing public depends on the backend.
 
 mod buffer;
+mod bytes;
+mod heap;
 mod layout;
 mod set;
 
 use ash::vk;
 
-pub(crate) use buffer::DescriptorBuffer;
+pub(crate) use bytes::{Api, ByteStore};
+pub(crate) use heap::{HeapApi, heap_mappings, table_mapping};
 pub(crate) use layout::{SetLayout, choose_layout, create_set_layout};
-pub(crate) use set::{create_pool, with_writes};
+pub(crate) use set::{Payload, create_pool, with_table_writes};
 
-use crate::device::Properties;
+use crate::device::descriptor_heap::{self, Commands};
+use crate::device::{Feature, Features, Properties};
 use crate::error::Result;
 use crate::interface::DATA_BINDING;
 use crate::kind::{DescriptorKind, PerKind};
+use crate::memory::{Mapped, MemoryUse};
 use crate::objects::Objects;
 use crate::placeholders::Placeholders;
-use crate::resource::{Describe, Descriptor};
+use crate::plan::{Device, EmptyBuffer, RESOURCES, TableWords};
+use crate::resource::{Describe, Descriptor, Rule};
+use crate::{Backend, Enabled, HeapDesc};
 
 /// Writes gathered into one call on the set backend.
 pub(crate) const BATCH: usize = 128;
 
+#[allow(clippy::large_enum_variant, reason = "there is one, and a box would slow every write")]
 enum Storage {
-    Buffer(Box<DescriptorBuffer>),
-    Set(vk::DescriptorSet),
+    Bytes(ByteStore),
+    /// With the placeholders, by view type.
+    Set(vk::DescriptorSet, PerKind<Vec<Descriptor>>),
 }
 
-/// The heap's set 0.
-pub(crate) struct Descriptors {
+/// The heap's set 0 on its device: what slots, tables and pipelines all build on.
+pub(crate) struct Core {
+    pub(crate) objects: Objects,
+    pub(crate) properties: Box<Properties>,
+    pub(crate) features: Features,
+    pub(crate) stages: vk::ShaderStageFlags,
+    pub(crate) push_bytes: u32,
+    pub(crate) layout: SetLayout,
+    pub(crate) pipeline_layout: vk::PipelineLayout,
+    pub(crate) empty_buffer: EmptyBuffer,
     storage: Storage,
-    placeholders: PerKind<Vec<Descriptor>>,
 }
 
-impl Descriptors {
-    /// Creates the storage, with the heap's data in place and a placeholder in every slot.
+impl Core {
+    /// Chooses a backend, and puts a placeholder in every slot. Those have yet to be painted, and
+    /// the heap's data has yet to be [attached](Self::attach_data).
     ///
     /// # Safety
-    /// The device came from `instance`, and the descriptors name live objects.
+    /// As for [`Heap::new`](crate::Heap::new).
     pub(crate) unsafe fn new(
         instance: &ash::Instance,
-        objects: &Objects,
-        properties: &Properties,
-        layout: &SetLayout,
-        pushes: bool,
-        placeholders: &Placeholders,
-        data: Descriptor,
-    ) -> Result<Self> {
-        let data = [(0, data)].into_iter();
-        // SAFETY: the caller vouches for the objects, and nothing else has the storage yet.
-        unsafe {
-            let storage = if let Some(bytes) = &layout.bytes {
-                let mut buffer =
-                    DescriptorBuffer::new(instance, objects, properties, bytes, pushes)?;
-                for kind in layout.plan.kinds() {
-                    buffer.remember_placeholders(objects, kind, &placeholders.descriptors[kind]);
+        physical: vk::PhysicalDevice,
+        device: &ash::Device,
+        enabled: &Enabled,
+        desc: &HeapDesc,
+    ) -> Result<(Self, Placeholders)> {
+        // SAFETY: the caller vouches for the handles.
+        let properties =
+            Box::new(unsafe { Properties::query(instance, physical, enabled.api_version) }?);
+        // SAFETY: as above, and the device outlives the heap.
+        let mut objects =
+            unsafe { Objects::new(instance, physical, device, &properties, enabled.debug_utils) };
+        let features = enabled.features_at(properties.api_version);
+        let (stages, planned) =
+            (shader_stages(features), Device::new(&properties, features, features));
+        // SAFETY: the caller vouches for `enabled`.
+        let layout = unsafe { choose_layout(instance, &objects, planned, desc, stages) }?;
+        let backend = layout.plan.backend;
+        // SAFETY: the caller vouches for the handles.
+        objects.samplers.commands =
+            (backend == Backend::Heap).then(|| unsafe { Commands::load(instance, device) });
+
+        let (empty_buffer, on_graphics) = (
+            EmptyBuffer::on(&properties, features),
+            enabled.sets_up_on_graphics(objects.graphics_families),
+        );
+        let max_uniform_range = properties.limits.max_uniform_buffer_range;
+        let placeholders = Placeholders::new(
+            &objects,
+            &layout.plan,
+            max_uniform_range,
+            empty_buffer,
+            on_graphics,
+        )?;
+        let storage = if let Some(bytes) = layout.bytes {
+            let (api, what, usage) = match objects.samplers.commands {
+                Some(commands) => {
+                    let api =
+                        HeapApi::new(instance, device, commands, TableWords::new(planned, desc));
+                    (Api::Heap(api), "descriptor heaps", descriptor_heap::BUFFER_USAGE)
                 }
-                buffer.write(objects, DATA_BINDING, data)?;
-                Storage::Buffer(Box::new(buffer))
-            } else {
-                let set = set::allocate_heap_set(objects, layout)?;
-                let ty = vk::DescriptorType::STORAGE_BUFFER;
-                set::write::<1>(&objects.device, set, DATA_BINDING, ty, data);
-                Storage::Set(set)
+                None => {
+                    let usage = buffer::BufferApi::usage(&properties, can_push(features, backend));
+                    (
+                        Api::Buffer(buffer::BufferApi::new(instance, device)),
+                        "descriptor buffer",
+                        usage,
+                    )
+                }
             };
-            let descriptors = Self { storage, placeholders: placeholders.descriptors.clone() };
-            for kind in layout.plan.kinds() {
-                let view = |index| if index < kind.reserved() { index as u8 } else { 0 };
-                let every = (0..layout.plan.descriptors(kind)).map(|index| (index, view(index)));
-                descriptors.scrub(objects, kind, every)?;
-            }
-            let zeros = [(0, placeholders.zeros)].into_iter();
-            descriptors.write::<1>(objects, DescriptorKind::StorageBuffer, zeros)?;
-            Ok(descriptors)
+            let mapped = Mapped::new(
+                &objects,
+                what,
+                bytes.size(),
+                usage,
+                MemoryUse::DESCRIPTORS,
+                bytes.alignment,
+            )?;
+            Storage::Bytes(ByteStore::new(&objects, api, mapped, bytes, &placeholders)?)
+        } else {
+            let each = PerKind::from_fn(|kind| {
+                placeholders.descriptors[kind].iter().map(|it| it.0).collect()
+            });
+            Storage::Set(set::allocate_heap_set(&objects, &layout)?, each)
+        };
+
+        let (push_bytes, pipeline_layout) = (desc.push_bytes, vk::PipelineLayout::null());
+        let mut core = Self {
+            objects,
+            properties,
+            features,
+            stages,
+            push_bytes,
+            layout,
+            pipeline_layout,
+            empty_buffer,
+            storage,
+        };
+        core.pipeline_layout = core.create_pipeline_layout(&[core.layout.raw])?;
+        // SAFETY: nothing else has the storage yet, and `objects` keeps the placeholders alive.
+        unsafe { core.fill(placeholders.zeros) }?;
+        Ok((core, placeholders))
+    }
+
+    /// # Safety
+    /// Nothing uses the slots, and `zeros` is a live storage buffer.
+    unsafe fn fill(&self, zeros: Descriptor) -> Result<()> {
+        let plan = &self.layout.plan;
+        for kind in plan.kinds() {
+            let (reserved, length) = (kind.reserved(), plan.arrays[kind].length());
+            let view = |index| match index {
+                _ if index < reserved => index,
+                _ if index >= length => index - length + reserved,
+                _ => 0,
+            };
+            // SAFETY: passed on to the caller.
+            unsafe {
+                self.scrub(
+                    kind,
+                    (0..plan.descriptors(kind)).map(|index| (index, view(index) as u8)),
+                )
+            }?;
+        }
+        // SAFETY: as above.
+        unsafe { self.write::<1>(DescriptorKind::StorageBuffer, [(0, zeros)].into_iter()) }
+    }
+
+    /// # Safety
+    /// `data` is a storage buffer that lives as long as the heap, which nothing uses yet.
+    pub(crate) unsafe fn attach_data(&self, data: Descriptor) -> Result<()> {
+        let ty = vk::DescriptorType::STORAGE_BUFFER;
+        // SAFETY: passed on to the caller.
+        unsafe { self.write_binding::<1>(DATA_BINDING, ty, [(0, data)].into_iter()) }
+    }
+
+    pub(crate) fn backend(&self) -> Backend {
+        self.layout.plan.backend
+    }
+
+    pub(crate) fn can_push_tables(&self) -> bool {
+        can_push(self.features, self.backend())
+    }
+
+    pub(crate) fn rule(&self, ty: vk::DescriptorType) -> Rule {
+        self.properties.rule(self.backend(), ty)
+    }
+
+    #[inline]
+    pub(crate) fn store(&self) -> Option<&ByteStore> {
+        match &self.storage {
+            Storage::Bytes(store) => Some(store),
+            Storage::Set(..) => None,
         }
     }
 
-    pub(crate) fn buffer(&self) -> Option<&DescriptorBuffer> {
-        match &self.storage {
-            Storage::Buffer(buffer) => Some(buffer),
-            Storage::Set(_) => None,
+    #[inline]
+    pub(crate) fn heap_api(&self) -> Option<&HeapApi> {
+        match &self.store()?.api {
+            Api::Heap(api) => Some(api),
+            Api::Buffer(_) => None,
         }
+    }
+
+    /// Refuses what descriptor heaps cannot take as a descriptor's sampler.
+    #[inline]
+    pub(crate) fn check_sampler(&self, descriptor: Descriptor) -> Result<()> {
+        match descriptor {
+            Descriptor::Image(it) if self.heap_api().is_some() => {
+                self.objects.samplers.bytes(it.sampler).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn push_range(&self) -> vk::PushConstantRange {
+        vk::PushConstantRange::default().stage_flags(self.stages).size(self.push_bytes)
+    }
+
+    /// Every layout has the same push-constant range, which keeps set 0 bound across pipelines. On
+    /// the heap backend a layout is empty, and only names its tables to `PipelineSetup`.
+    pub(crate) fn create_pipeline_layout(
+        &self,
+        sets: &[vk::DescriptorSetLayout],
+    ) -> Result<vk::PipelineLayout> {
+        let (mut info, ranges) = (vk::PipelineLayoutCreateInfo::default(), [self.push_range()]);
+        if self.backend() != Backend::Heap {
+            info = info.set_layouts(sets).push_constant_ranges(&ranges);
+        }
+        // SAFETY: the set layouts are the heap's own, and their totals were checked.
+        let layout = unsafe { self.objects.device.create_pipeline_layout(&info, None) };
+        self.objects.own("vkCreatePipelineLayout", "pipeline layout", layout)
     }
 
     /// Writes slots, up to `N` in one Vulkan call.
@@ -90,16 +236,29 @@ impl Descriptors {
     #[inline(always)]
     pub(crate) unsafe fn write<const N: usize>(
         &self,
-        objects: &Objects,
         kind: DescriptorKind,
         slots: impl Iterator<Item = (u32, impl Describe)>,
     ) -> Result<()> {
-        let (binding, ty) = (kind.binding(), kind.descriptor_type());
+        // SAFETY: passed on to the caller.
+        unsafe { self.write_binding::<N>(kind.binding(), kind.descriptor_type(), slots) }
+    }
+
+    /// # Safety
+    /// As for [`Self::write`].
+    #[inline(always)]
+    unsafe fn write_binding<const N: usize>(
+        &self,
+        binding: u32,
+        ty: vk::DescriptorType,
+        slots: impl Iterator<Item = (u32, impl Describe)>,
+    ) -> Result<()> {
         // SAFETY: passed on to the caller.
         unsafe {
             match &self.storage {
-                Storage::Buffer(buffer) => return buffer.write(objects, binding, slots),
-                Storage::Set(set) => set::write::<N>(&objects.device, *set, binding, ty, slots),
+                Storage::Bytes(store) => return store.write(&self.objects, binding, slots),
+                Storage::Set(set, _) => {
+                    set::write::<N>(&self.objects.device, *set, binding, ty, slots)
+                }
             }
         }
         Ok(())
@@ -112,40 +271,103 @@ impl Descriptors {
     #[inline]
     pub(crate) unsafe fn scrub(
         &self,
-        objects: &Objects,
         kind: DescriptorKind,
         slots: impl Iterator<Item = (u32, u8)>,
     ) -> Result<()> {
-        let placeholders = &self.placeholders[kind][..];
         // SAFETY: the caller owns the slots, and placeholders live as long as the heap.
         unsafe {
-            if let Storage::Buffer(buffer) = &self.storage {
-                return buffer.scrub(objects, kind, slots);
+            match &self.storage {
+                Storage::Bytes(store) => store.scrub(&self.objects, kind, slots),
+                Storage::Set(set, placeholders) => {
+                    let (placeholders, device) = (&placeholders[kind][..], &self.objects.device);
+                    let slots = slots.map(|(index, view)| (index, placeholders[usize::from(view)]));
+                    set::write::<BATCH>(
+                        device,
+                        *set,
+                        kind.binding(),
+                        kind.descriptor_type(),
+                        slots,
+                    );
+                    Ok(())
+                }
             }
-            let slots = slots.map(|(index, view)| (index, placeholders[usize::from(view)]));
-            self.write::<BATCH>(objects, kind, slots)
         }
     }
 
     /// # Safety
-    /// `cmd` is recording on a queue with these bind points, and `layout` is the heap's.
-    pub(crate) unsafe fn bind(
-        &self,
-        device: &ash::Device,
-        cmd: vk::CommandBuffer,
-        points: &[vk::PipelineBindPoint],
-        layout: vk::PipelineLayout,
-    ) {
+    /// `cmd` is recording on a queue with these bind points.
+    pub(crate) unsafe fn bind(&self, cmd: vk::CommandBuffer, points: &[vk::PipelineBindPoint]) {
+        let layout = self.pipeline_layout;
         // SAFETY: passed on to the caller.
         unsafe {
             match &self.storage {
-                Storage::Buffer(buffer) => buffer.bind(cmd, points, layout),
-                Storage::Set(set) => {
+                Storage::Bytes(ByteStore { api: Api::Buffer(api), mapped, bytes, .. }) => {
+                    api.bind(cmd, points, layout, mapped, bytes.regions[RESOURCES].table_bytes);
+                }
+                Storage::Bytes(ByteStore { api: Api::Heap(api), mapped, bytes, .. }) => {
+                    api.bind(cmd, mapped.address, bytes)
+                }
+                Storage::Set(set, _) => {
                     for &point in points {
-                        device.cmd_bind_descriptor_sets(cmd, point, layout, 0, &[*set], &[]);
+                        self.objects.device.cmd_bind_descriptor_sets(
+                            cmd,
+                            point,
+                            layout,
+                            0,
+                            &[*set],
+                            &[],
+                        );
                     }
                 }
             }
         }
     }
+
+    /// # Safety
+    /// `cmd` is recording, and the bytes are one word or more within the engine's range.
+    #[inline(always)]
+    pub(crate) unsafe fn push(&self, cmd: vk::CommandBuffer, offset: u32, bytes: &[u8]) {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            match self.heap_api() {
+                Some(api) => api.push(cmd, offset, bytes),
+                None => self.objects.device.cmd_push_constants(
+                    cmd,
+                    self.pipeline_layout,
+                    self.stages,
+                    offset,
+                    bytes,
+                ),
+            }
+        }
+    }
+}
+
+/// Descriptor heaps need no extension for it: a push is a table that lasts for the frame.
+fn can_push(features: Features, backend: Backend) -> bool {
+    match backend {
+        Backend::Buffer => {
+            features.has(Feature::PushDescriptor) && features.has(Feature::DescriptorBufferPush)
+        }
+        Backend::Set => features.has(Feature::PushDescriptor),
+        Backend::Heap => true,
+    }
+}
+
+/// The stages are named one by one: `ALL` in a descriptor-buffer layout crashes lavapipe 25.0.
+fn shader_stages(features: Features) -> vk::ShaderStageFlags {
+    use vk::ShaderStageFlags as Stage;
+    let rays = Stage::RAYGEN_KHR
+        | Stage::ANY_HIT_KHR
+        | Stage::CLOSEST_HIT_KHR
+        | Stage::MISS_KHR
+        | Stage::INTERSECTION_KHR
+        | Stage::CALLABLE_KHR;
+    let optional = [
+        (Feature::MeshShader, Stage::MESH_EXT),
+        (Feature::TaskShader, Stage::TASK_EXT),
+        (Feature::RayPipelines, rays),
+    ];
+    let enabled = optional.into_iter().filter(|(feature, _)| features.has(*feature));
+    enabled.fold(Stage::ALL_GRAPHICS | Stage::COMPUTE, |all, (_, stages)| all | stages)
 }

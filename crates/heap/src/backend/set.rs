@@ -1,5 +1,6 @@
 //! The backend that is one update-after-bind descriptor set.
 
+use std::cell::Cell;
 use std::mem::MaybeUninit;
 
 use ash::vk;
@@ -53,7 +54,7 @@ pub(super) fn allocate_heap_set(
 /// Takes no lock: threads may update different descriptors of an update-after-bind binding at once.
 ///
 /// # Safety
-/// As for [`Descriptors::write`](super::Descriptors::write).
+/// As for [`Core::write`](super::Core::write).
 #[inline(always)]
 pub(super) unsafe fn write<const N: usize>(
     device: &ash::Device,
@@ -73,7 +74,7 @@ pub(super) unsafe fn write<const N: usize>(
 /// Builds the writes for elements of one binding on the stack, joining neighbours, and passes them
 /// to `submit` up to `N` descriptors at a time.
 #[inline(always)]
-pub(crate) fn with_writes<const N: usize>(
+fn with_writes<const N: usize>(
     target: vk::WriteDescriptorSet<'static>,
     elements: impl Iterator<Item = (u32, impl Describe)>,
     mut submit: impl FnMut(&[vk::WriteDescriptorSet<'_>]),
@@ -132,4 +133,79 @@ pub(crate) fn with_writes<const N: usize>(
         // SAFETY: the first `write_count` entries were written above.
         submit(unsafe { std::slice::from_raw_parts(writes, write_count) });
     }
+}
+
+/// What one write of a table holds.
+#[derive(Clone, Copy)]
+pub(crate) enum Payload<'a> {
+    Descriptor(Descriptor),
+    Inline(&'a [u8]),
+}
+
+/// What a write points to.
+enum Held {
+    Image(vk::DescriptorImageInfo),
+    Buffer(vk::DescriptorBufferInfo),
+    Texel(vk::BufferView),
+    Acceleration(
+        vk::AccelerationStructureKHR,
+        vk::WriteDescriptorSetAccelerationStructureKHR<'static>,
+    ),
+    Inline(vk::WriteDescriptorSetInlineUniformBlock<'static>),
+}
+
+/// Passes any number of writes, of any types, to `submit` at once. Each names its place already.
+pub(crate) fn with_table_writes<'a>(
+    each: impl Iterator<Item = (vk::WriteDescriptorSet<'static>, Payload<'a>)>,
+    submit: impl FnOnce(&[vk::WriteDescriptorSet<'_>]),
+) {
+    // Kept, so that a steady frame allocates nothing.
+    thread_local!(static SCRATCH: Cell<(Vec<vk::WriteDescriptorSet<'static>>, Vec<Held>)> = const {
+        Cell::new((Vec::new(), Vec::new()))
+    });
+    let (mut writes, mut held) = SCRATCH.try_with(Cell::take).unwrap_or_default();
+    for (write, payload) in each {
+        let (count, it) = match payload {
+            Payload::Descriptor(Descriptor::Image(it)) => (1, Held::Image(it)),
+            Payload::Descriptor(Descriptor::Buffer(it)) => (1, Held::Buffer(it)),
+            Payload::Descriptor(Descriptor::Texel(view, ..)) => (1, Held::Texel(view)),
+            Payload::Descriptor(Descriptor::Acceleration(it)) => {
+                (1, Held::Acceleration(it, Default::default()))
+            }
+            Payload::Inline([]) => continue,
+            Payload::Inline(bytes) => {
+                let (data_size, p_data) = (bytes.len() as u32, bytes.as_ptr().cast());
+                (
+                    data_size,
+                    Held::Inline(vk::WriteDescriptorSetInlineUniformBlock {
+                        data_size,
+                        p_data,
+                        ..Default::default()
+                    }),
+                )
+            }
+        };
+        writes.push(write.descriptor_count(count));
+        held.push(it);
+    }
+    for (write, held) in writes.iter_mut().zip(&mut held) {
+        match held {
+            Held::Image(it) => write.p_image_info = it,
+            Held::Buffer(it) => write.p_buffer_info = it,
+            Held::Texel(it) => write.p_texel_buffer_view = it,
+            Held::Acceleration(structure, list) => {
+                (list.acceleration_structure_count, list.p_acceleration_structures) =
+                    (1, structure);
+                write.p_next = std::ptr::from_ref(list).cast();
+            }
+            Held::Inline(block) => write.p_next = std::ptr::from_ref(block).cast(),
+        }
+    }
+    if !writes.is_empty() {
+        submit(&writes);
+    }
+    writes.clear();
+    held.clear();
+    // It is gone only while the thread ends.
+    let _ = SCRATCH.try_with(|it| it.set((writes, held)));
 }

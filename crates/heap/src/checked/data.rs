@@ -11,7 +11,7 @@ use crate::kind::{DescriptorKind, KINDS, PerKind};
 use crate::memory::{Mapped, MemoryUse};
 use crate::objects::Objects;
 use crate::plan::Plan;
-use crate::resource::{Describe, Descriptor};
+use crate::resource::{Describe, Descriptor, texel_bytes};
 
 const fn byte_of(word: u32) -> usize {
     4 * word as usize
@@ -29,32 +29,48 @@ pub(super) fn shader_frame(frame: u64) -> u32 {
 
 pub(crate) struct HeapData {
     pub(crate) mapped: Mapped,
-    first_slot: PerKind<u32>,
+    /// Where each array's sizes start, for those that have any.
+    first_size: PerKind<u32>,
+    first_state: PerKind<u32>,
 }
 
 impl HeapData {
-    /// Without fault records it holds the storage buffers' sizes, but no state for each slot.
+    /// Without fault records it holds the buffers' sizes, but no state for each slot.
     pub(crate) fn new(objects: &Objects, plan: &Plan, records: Option<&Mapped>) -> Result<Self> {
-        let lengths = KINDS.map(|kind| plan.arrays[kind].length());
-        let sizes = plan.descriptors(DescriptorKind::StorageBuffer);
-        let first_slot =
-            PerKind::from_fn(|kind| sizes + lengths[..kind as usize].iter().sum::<u32>());
-        // The state after the last buffer's is read for bad handles. If it is not the next array's
-        // first, which is reserved, it is this spare.
-        let slots = sizes + records.map_or(0, |_| lengths.iter().sum::<u32>() + 1);
+        let mut slots = 0;
+        let mut take = |count| {
+            slots += count;
+            slots - count
+        };
+        let first_size = PerKind::from_fn(|kind| match kind {
+            DescriptorKind::StorageBuffer => take(plan.descriptors(kind)),
+            // After an entry for its length and its first state.
+            _ if kind.holds_texels() => take(1 + plan.descriptors(kind)) + 1,
+            _ => 0,
+        });
+        let first_state =
+            PerKind::from_fn(|kind| take(records.map_or(0, |_| plan.descriptors(kind))));
         let size = SLOTS as u64 + 8 * u64::from(slots);
         let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         let mapped = Mapped::new(objects, "heap data", size, usage, MemoryUse::UPLOAD, 1)?.zeroed();
-        // SAFETY: nothing else has the buffer yet.
-        unsafe {
-            mapped.store(byte_of(WORD_OLDEST_VERSION), 1u32);
-            mapped.store(byte_of(WORD_VERSION), VERSION);
-            mapped.write(byte_of(WORD_BANKS), &records.map_or(0, |it| it.address).to_le_bytes());
-            mapped.write(byte_of(WORD_LENGTHS), bytemuck::cast_slice(&lengths));
-            mapped
-                .write(byte_of(WORD_FIRST_STATES), bytemuck::cast_slice::<u32, u8>(&first_slot.0));
+        let data = Self { mapped, first_size, first_state };
+        // SAFETY: the words are aligned, and nothing else has the buffer yet.
+        let set = |word, value: u32| unsafe { data.mapped.store(byte_of(word), value) };
+        let banks = records.map_or(0, |it| it.address);
+        set(WORD_OLDEST_VERSION, 1);
+        set(WORD_VERSION, VERSION);
+        set(WORD_BANKS, banks as u32);
+        set(WORD_BANKS + 1, (banks >> 32) as u32);
+        for kind in KINDS {
+            let (length, state) = (plan.arrays[kind].length(), first_state[kind]);
+            if kind.holds_texels() {
+                set(word_of_texels(kind), first_size[kind] - 1);
+                data.store(first_size[kind] - 1, u64::from(state) << 32 | u64::from(length));
+            } else {
+                set(WORD_LENGTHS + kind.binding(), length);
+                set(WORD_FIRST_STATES + kind.binding(), state);
+            }
         }
-        let data = Self { mapped, first_slot };
         data.set_oldest_frame(1);
         Ok(data)
     }
@@ -68,14 +84,21 @@ impl HeapData {
     pub(crate) fn set_slot(&self, kind: DescriptorKind, view: u8, bits: u32, last: Option<u64>) {
         let tag = bits & !INDEX_MASK | (type_id(kind, view) + 1);
         let state = u64::from(last.map_or(FOREVER, shader_frame)) << 32 | u64::from(tag);
-        self.store(self.first_slot[kind] + (bits & INDEX_MASK), state);
+        self.store(self.first_state[kind] + (bits & INDEX_MASK), state);
     }
 
-    /// Keeps the size that `bindlessLength` goes by, if this is a storage buffer's slot.
+    /// Keeps a storage buffer's size in bytes, or a texel buffer's in texels.
     #[inline]
     pub(crate) fn set_size(&self, kind: DescriptorKind, index: u32, holds: Option<Descriptor>) {
-        if kind == DescriptorKind::StorageBuffer {
-            self.store(index, if let Some(Descriptor::Buffer(it)) = holds { it.range } else { 0 });
+        if kind == DescriptorKind::StorageBuffer || kind.holds_texels() {
+            let size = match holds {
+                Some(Descriptor::Buffer(it)) => it.range,
+                Some(Descriptor::Texel(_, it, format)) => {
+                    it.range / texel_bytes(format).unwrap_or(1)
+                }
+                _ => 0,
+            };
+            self.store(self.first_size[kind] + index, size);
         }
     }
 

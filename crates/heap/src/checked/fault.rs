@@ -94,8 +94,12 @@ impl fmt::Display for Fault {
             ElementOutOfRange { element, count } => write!(f, ", element {element} of {count}"),
             _ => Ok(()),
         }?;
-        let writable =
-            matches!(array, DescriptorKind::StorageImage | DescriptorKind::StorageBuffer);
+        let writable = matches!(
+            array,
+            DescriptorKind::StorageImage
+                | DescriptorKind::StorageBuffer
+                | DescriptorKind::StorageTexelBuffer
+        );
         let verb = if writable { "accessed" } else { "read" };
         write!(f, ", {verb} in frame {frame} by pipeline '{pipeline}'")?;
         let stage = STAGE_NAMES.get(self.stage.as_raw().trailing_zeros() as usize);

@@ -11,10 +11,8 @@ use super::{Fault, FaultKind};
 use crate::DescriptorKind;
 use crate::error::Result;
 use crate::interface::*;
-use crate::kind::KINDS;
 use crate::objects::Objects;
 use crate::plan::Plan;
-use crate::slot::type_name;
 
 /// Freed handles whose label and frame are remembered.
 const HISTORY: usize = 1 << 16;
@@ -120,7 +118,7 @@ impl Checker {
 }
 
 fn array_of(ty: u32) -> Option<DescriptorKind> {
-    KINDS.get((ty >> VIEW_BITS) as usize).copied()
+    type_of(ty).map(|it| it.0)
 }
 
 impl State {
@@ -131,7 +129,7 @@ impl State {
         live_label: impl Fn(DescriptorKind, u32) -> Option<String>,
     ) -> Option<Fault> {
         let Record { ty, bits, found, limit, .. } = *record;
-        let view = |ty: u32| (ty & ((1 << VIEW_BITS) - 1)) as u8;
+        let name = |ty| type_of(ty).map_or("unknown", |it| it.1);
         let (mut array, index) = (array_of(ty)?, bits & INDEX_MASK);
         let plan = plan.arrays[array];
         let freed = self.freed.get(&(array, bits));
@@ -144,8 +142,8 @@ impl State {
             }
             FAULT_STALE => FaultKind::Stale { freed_in: freed.map(|it| it.1) },
             FAULT_WRONG_TYPE => FaultKind::WrongType {
-                used_as: type_name(array, view(ty)),
-                holds: type_name(array, view(found.wrapping_sub(1))),
+                used_as: name(ty),
+                holds: name((found & INDEX_MASK).wrapping_sub(1)),
             },
             FAULT_ELEMENT => FaultKind::ElementOutOfRange { element: found, count: limit },
             FAULT_STREAMED => FaultKind::StaleStreamed,

@@ -24,11 +24,18 @@ pub(crate) unsafe fn find(head: *const c_void, ty: vk::StructureType) -> Option<
     None
 }
 
+/// # Safety
+/// As for [`find`].
+pub(crate) unsafe fn find_as<T: vk::TaggedStructure>(head: *const c_void) -> Option<NonNull<T>> {
+    // SAFETY: passed on to the caller.
+    unsafe { find(head, T::STRUCTURE_TYPE) }.map(NonNull::cast)
+}
+
 /// Finds a flag in whichever of its homes the chain has.
 ///
 /// # Safety
 /// As for [`find`].
-pub(super) unsafe fn find_flag(head: *const c_void, homes: &[Home]) -> Option<NonNull<vk::Bool32>> {
+pub(crate) unsafe fn find_flag(head: *const c_void, homes: &[Home]) -> Option<NonNull<vk::Bool32>> {
     // SAFETY: the chain is valid, and the offset is that of a field of the struct that was found.
     homes.iter().find_map(|home| unsafe {
         find(head, home.structure).map(|structure| structure.byte_add(home.offset).cast())
@@ -44,11 +51,11 @@ struct AnyFeatures {
 
 /// Owns feature structs that are linked into a chain. It keeps raw pointers, since the chain does.
 #[derive(Default)]
-pub(super) struct Links(Vec<NonNull<AnyFeatures>>);
+pub(crate) struct Links(Vec<NonNull<AnyFeatures>>);
 
 impl Links {
     /// Puts a zeroed struct of type `ty` in front of `head`, and returns the new head.
-    pub(super) fn prepend(&mut self, ty: vk::StructureType, head: *const c_void) -> *const c_void {
+    pub(crate) fn prepend(&mut self, ty: vk::StructureType, head: *const c_void) -> *const c_void {
         let p_next = head.cast_mut().cast();
         let header = vk::BaseOutStructure { s_type: ty, p_next, ..Default::default() };
         let link = NonNull::from(Box::leak(Box::new(AnyFeatures { header, flags: [0; 64] })));

@@ -13,6 +13,9 @@ pub struct Enabled {
     pub(crate) api_version: u32,
     pub(crate) features: Features,
     pub(crate) debug_utils: bool,
+    /// A bit for each family that has a queue.
+    families: u64,
+    compute_setup: bool,
 }
 
 impl Enabled {
@@ -41,13 +44,29 @@ impl Enabled {
             unsafe { find_flag(head, feature.homes()).is_some_and(|flag| flag.read() != 0) }
         };
         let features = Feature::ALL.iter().copied().filter(is_on).collect();
-        Self { api_version, features, debug_utils: false }
+        // SAFETY: the caller vouches for the list.
+        let queues =
+            unsafe { crate::raw_slice(info.p_queue_create_infos, info.queue_create_info_count) };
+        let families = queues.iter().fold(0, |bits, it| bits | 1 << it.queue_family_index.min(63));
+        Self { api_version, features, debug_utils: false, families, compute_setup: false }
     }
 
     /// Says whether the instance has `VK_EXT_debug_utils`, so that labels reach debuggers.
     #[must_use]
     pub fn debug_utils(self, debug_utils: bool) -> Self {
         Self { debug_utils, ..self }
+    }
+
+    /// Says that [`Heap::new`](crate::Heap::new) gets a command buffer for a queue without
+    /// graphics. There is no need to where the device has no graphics queue at all.
+    #[must_use]
+    pub fn compute_setup(self, compute_setup: bool) -> Self {
+        Self { compute_setup, ..self }
+    }
+
+    /// `graphics` has a bit for each family that can draw.
+    pub(crate) fn sets_up_on_graphics(&self, graphics: u64) -> bool {
+        !self.compute_setup && (self.families == 0 || self.families & graphics != 0)
     }
 
     /// The enabled features, with those that are core at the device's `api_version`.
@@ -59,14 +78,14 @@ impl Enabled {
 
 /// # Safety
 /// `info`'s extension list is valid.
-pub(super) unsafe fn extensions<'a>(info: &vk::DeviceCreateInfo<'a>) -> &'a [*const c_char] {
+pub(crate) unsafe fn extensions<'a>(info: &vk::DeviceCreateInfo<'a>) -> &'a [*const c_char] {
     // SAFETY: the caller vouches for the list.
     unsafe { crate::raw_slice(info.pp_enabled_extension_names, info.enabled_extension_count) }
 }
 
 /// # Safety
 /// Each of `names` is a C string.
-pub(super) unsafe fn is_listed(names: &[*const c_char], wanted: &CStr) -> bool {
+pub(crate) unsafe fn is_listed(names: &[*const c_char], wanted: &CStr) -> bool {
     // SAFETY: the caller vouches for the names.
     names.iter().any(|name| unsafe { CStr::from_ptr(*name) } == wanted)
 }

@@ -6,11 +6,13 @@ use std::mem::offset_of;
 use ash::vk::{self, TaggedStructure};
 use ash::{ext, khr};
 
+use super::descriptor_heap::{self, Features as Heaps};
+
 /// A `VkBool32` in a feature struct.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Home {
-    pub(super) structure: vk::StructureType,
-    pub(super) offset: usize,
+pub(crate) struct Home {
+    pub(crate) structure: vk::StructureType,
+    pub(crate) offset: usize,
 }
 
 macro_rules! features {
@@ -26,7 +28,7 @@ macro_rules! features {
             }
 
             /// Structs that hold the flag. A chain may have only one; the heap adds the last.
-            pub(super) fn homes(self) -> &'static [Home] {
+            pub(crate) fn homes(self) -> &'static [Home] {
                 match self {
                     $(Self::$variant => &[$(Home {
                         structure: <$ty<'static> as TaggedStructure>::STRUCTURE_TYPE,
@@ -51,8 +53,10 @@ use vk::{
     PhysicalDeviceMeshShaderFeaturesEXT as Mesh,
     PhysicalDevicePortabilitySubsetFeaturesKHR as Portability,
     PhysicalDeviceRayTracingPipelineFeaturesKHR as Rays,
-    PhysicalDeviceRobustness2FeaturesEXT as Robustness, PhysicalDeviceVulkan12Features as V12,
-    PhysicalDeviceVulkan13Features as V13, PhysicalDeviceVulkanMemoryModelFeatures as Model,
+    PhysicalDeviceRobustness2FeaturesEXT as Robustness,
+    PhysicalDeviceSamplerYcbcrConversionFeatures as Ycbcr, PhysicalDeviceVulkan11Features as V11,
+    PhysicalDeviceVulkan12Features as V12, PhysicalDeviceVulkan13Features as V13,
+    PhysicalDeviceVulkanMemoryModelFeatures as Model,
 };
 
 features! {
@@ -105,6 +109,25 @@ features! {
     UniformBufferAfterBind "descriptorBindingUniformBufferUpdateAfterBind",
         V12.descriptor_binding_uniform_buffer_update_after_bind,
         Indexing.descriptor_binding_uniform_buffer_update_after_bind;
+    UniformTexelIndexing "shaderUniformTexelBufferArrayDynamicIndexing",
+        V12.shader_uniform_texel_buffer_array_dynamic_indexing,
+        Indexing.shader_uniform_texel_buffer_array_dynamic_indexing;
+    UniformTexelNonUniform "shaderUniformTexelBufferArrayNonUniformIndexing",
+        V12.shader_uniform_texel_buffer_array_non_uniform_indexing,
+        Indexing.shader_uniform_texel_buffer_array_non_uniform_indexing;
+    UniformTexelAfterBind "descriptorBindingUniformTexelBufferUpdateAfterBind",
+        V12.descriptor_binding_uniform_texel_buffer_update_after_bind,
+        Indexing.descriptor_binding_uniform_texel_buffer_update_after_bind;
+    StorageTexelIndexing "shaderStorageTexelBufferArrayDynamicIndexing",
+        V12.shader_storage_texel_buffer_array_dynamic_indexing,
+        Indexing.shader_storage_texel_buffer_array_dynamic_indexing;
+    StorageTexelNonUniform "shaderStorageTexelBufferArrayNonUniformIndexing",
+        V12.shader_storage_texel_buffer_array_non_uniform_indexing,
+        Indexing.shader_storage_texel_buffer_array_non_uniform_indexing;
+    StorageTexelAfterBind "descriptorBindingStorageTexelBufferUpdateAfterBind",
+        V12.descriptor_binding_storage_texel_buffer_update_after_bind,
+        Indexing.descriptor_binding_storage_texel_buffer_update_after_bind;
+    Ycbcr "samplerYcbcrConversion", V11.sampler_ycbcr_conversion, Ycbcr.sampler_ycbcr_conversion;
     DeviceAddress "bufferDeviceAddress", V12.buffer_device_address, Address.buffer_device_address;
     MemoryModel "vulkanMemoryModel", V12.vulkan_memory_model, Model.vulkan_memory_model;
     DeviceScope "vulkanMemoryModelDeviceScope",
@@ -116,6 +139,9 @@ features! {
         Buffer.descriptor_buffer;
     DescriptorBufferPush "descriptorBufferPushDescriptors" [ext::descriptor_buffer::NAME],
         Buffer.descriptor_buffer_push_descriptors;
+    DescriptorHeap "VK_EXT_descriptor_heap" [descriptor_heap::NAME], Heaps.descriptor_heap;
+    Maintenance5 "VK_KHR_maintenance5" [khr::maintenance5::NAME];
+    DynamicRendering "VK_KHR_dynamic_rendering" [khr::dynamic_rendering::NAME];
     Synchronization2 "VK_KHR_synchronization2" [khr::synchronization2::NAME];
     PushDescriptor "VK_KHR_push_descriptor" [khr::push_descriptor::NAME];
     DeferredOperations "VK_KHR_deferred_host_operations" [khr::deferred_host_operations::NAME];
@@ -138,16 +164,20 @@ features! {
 
 /// `VkPhysicalDeviceVulkan14Features::pushDescriptor`, its 21st flag, which ash does not have yet.
 /// Where an engine chains that struct, the flag must agree with the extension.
-pub(super) const VULKAN_14_PUSH_DESCRIPTOR: Home = Home {
+pub(crate) const VULKAN_14_PUSH_DESCRIPTOR: Home = Home {
     structure: vk::StructureType::from_raw(55),
     offset: size_of::<vk::BaseOutStructure>() + 20 * size_of::<vk::Bool32>(),
 };
 
 impl Feature {
     /// The extension that provides it at this Vulkan version, unless it is core there.
-    pub(super) fn extension(self, api_version: u32) -> Option<&'static CStr> {
-        let promoted = matches!(self, Self::InlineUniformBlock | Self::Synchronization2);
-        self.origin().filter(|_| !(promoted && api_version >= vk::API_VERSION_1_3))
+    pub(crate) fn extension(self, api_version: u32) -> Option<&'static CStr> {
+        let core_since = match self {
+            Self::InlineUniformBlock | Self::Synchronization2 | Self::DynamicRendering => 3,
+            Self::Maintenance5 => 4,
+            _ => u32::MAX,
+        };
+        self.origin().filter(|_| vk::api_version_minor(api_version) < core_since)
     }
 }
 

@@ -1,12 +1,12 @@
-//! What a device offers, what the heap needs of it, and what the engine enabled.
+//! What a device offers, and what the engine enabled.
 
 pub(crate) mod chain;
+pub(crate) mod descriptor_heap;
 mod enabled;
 mod features;
-mod needs;
 mod properties;
 
 pub use enabled::Enabled;
-pub(crate) use features::{Feature, Features};
-pub use needs::DeviceNeeds;
+pub(crate) use enabled::{extensions, is_listed};
+pub(crate) use features::{Feature, Features, VULKAN_14_PUSH_DESCRIPTOR};
 pub(crate) use properties::{CountLimits, Properties};

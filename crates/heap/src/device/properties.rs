@@ -5,14 +5,16 @@ use std::ffi::CStr;
 use ash::vk;
 
 use super::chain::{Links, find, find_flag};
+use super::descriptor_heap;
 use super::features::{Feature, Features};
+use crate::Backend;
 use crate::error::{Result, failed};
-use crate::resource::BufferRule;
+use crate::resource::Rule;
 
 /// How many descriptors of each class one scope may hold, with the limits' names.
 pub(crate) type CountLimits = [(&'static str, u32); 7];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Properties {
     pub(crate) name: String,
     /// The lower of the instance's and the device's.
@@ -22,6 +24,7 @@ pub(crate) struct Properties {
     pub(crate) limits: vk::PhysicalDeviceLimits,
     pub(crate) indexing: vk::PhysicalDeviceDescriptorIndexingProperties<'static>,
     pub(crate) buffer: vk::PhysicalDeviceDescriptorBufferPropertiesEXT<'static>,
+    pub(crate) heaps: descriptor_heap::Properties<'static>,
     pub(crate) acceleration: vk::PhysicalDeviceAccelerationStructurePropertiesKHR<'static>,
     pub(crate) inline: vk::PhysicalDeviceInlineUniformBlockProperties<'static>,
     pub(crate) max_inline_total: Option<u32>,
@@ -75,6 +78,9 @@ impl Properties {
         if it.supported.has(Feature::DescriptorBuffer) {
             all = all.push_next(&mut it.buffer);
         }
+        if it.supported.has(Feature::DescriptorHeap) {
+            all = all.push_next(&mut it.heaps);
+        }
         if it.supported.has(Feature::AccelerationStructure) {
             all = all.push_next(&mut it.acceleration);
         }
@@ -105,20 +111,27 @@ impl Properties {
         Ok(it)
     }
 
-    pub(crate) fn buffer_rule(&self, ty: vk::DescriptorType) -> BufferRule {
+    pub(crate) fn max_push_bytes(&self, backend: Backend) -> u32 {
+        match backend {
+            Backend::Heap => self.heaps.max_push_data_size.min(u32::MAX.into()) as u32,
+            _ => self.limits.max_push_constants_size,
+        }
+    }
+
+    pub(crate) fn rule(&self, backend: Backend, ty: vk::DescriptorType) -> Rule {
         use vk::DescriptorType as Type;
         let limits = &self.limits;
         let (alignment, max_size) = match ty {
             Type::UNIFORM_BUFFER | Type::UNIFORM_BUFFER_DYNAMIC => {
                 (limits.min_uniform_buffer_offset_alignment, limits.max_uniform_buffer_range)
             }
-            // The engine's view of the same range has already met the limit on texels.
             Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => {
                 (limits.min_texel_buffer_offset_alignment, u32::MAX)
             }
             _ => (limits.min_storage_buffer_offset_alignment, limits.max_storage_buffer_range),
         };
-        BufferRule { alignment: alignment.max(1), max_size: max_size.into() }
+        let needs_descriptions = backend == Backend::Heap;
+        Rule { alignment: alignment.max(1), max_size: max_size.into(), needs_descriptions }
     }
 
     /// Limits for one stage, then for a whole pipeline layout. Each lists samplers, sampled

@@ -4,23 +4,25 @@ use ash::vk;
 use bytemuck::Pod;
 
 use super::Heap;
+use crate::error::{Error, Result};
 use crate::interface::PUSH_CONSTANT_BYTES;
 
 impl Heap {
     /// Binds the heap as set 0, for every pipeline that it prepared.
     ///
     /// Call it once in each command buffer, secondary ones too. Call it again after
-    /// `vkCmdExecuteCommands`, and after other code has bound descriptors of its own; tables must
-    /// then be bound again as well.
+    /// `vkCmdExecuteCommands`, and after other code has bound descriptors or pushed constants of its
+    /// own; tables and push constants must then be set again as well.
     ///
     /// # Safety
     /// `cmd` is recording, for a queue that has these bind points.
     pub unsafe fn bind(&self, cmd: vk::CommandBuffer, points: &[vk::PipelineBindPoint]) {
         // SAFETY: passed on to the caller.
-        unsafe { self.descriptors.bind(&self.objects.device, cmd, points, self.pipeline_layout) }
+        unsafe { self.core.bind(cmd, points) }
     }
 
-    /// Sets the push constants, for all stages. More than 128 bytes do not compile:
+    /// Sets the push constants, for all stages. More than 128 bytes take
+    /// [`push_bytes`](Self::push_bytes), and do not compile here:
     ///
     /// ```compile_fail,E0080
     /// # use bindless_heap::{ash::vk, Heap};
@@ -40,7 +42,7 @@ impl Heap {
         const {
             assert!(
                 size_of::<P>() <= PUSH_CONSTANT_BYTES as usize,
-                "push constants are limited to 128 bytes: move the rest into a buffer"
+                "more than 128 bytes need HeapDesc::push_bytes and Heap::push_bytes"
             );
             assert!(
                 size_of::<P>().is_multiple_of(4),
@@ -48,10 +50,33 @@ impl Heap {
             );
         }
         if size_of::<P>() > 0 {
-            let (layout, bytes) = (self.pipeline_layout, bytemuck::bytes_of(constants));
             // SAFETY: the caller vouches for `cmd`, and the size is within the layout's range.
-            unsafe { self.objects.device.cmd_push_constants(cmd, layout, self.stages, 0, bytes) };
+            unsafe { self.core.push(cmd, 0, bytemuck::bytes_of(constants)) };
         }
+    }
+
+    /// Sets any part of the push constants, for all stages, and leaves the rest as it is.
+    ///
+    /// # Safety
+    /// `cmd` is recording.
+    #[inline]
+    pub unsafe fn push_bytes(
+        &self,
+        cmd: vk::CommandBuffer,
+        offset: u32,
+        bytes: &[u8],
+    ) -> Result<()> {
+        let (size, available) = (bytes.len(), self.core.push_bytes);
+        if !(offset as usize | size).is_multiple_of(4)
+            || u64::from(offset) + size as u64 > available.into()
+        {
+            return Err(Error::BadPush { offset, size, available });
+        }
+        if size > 0 {
+            // SAFETY: the caller vouches for `cmd`, and the range was checked.
+            unsafe { self.core.push(cmd, offset, bytes) };
+        }
+        Ok(())
     }
 
     /// In checked mode, tells the shaders that follow which frame they belong to. Otherwise it
@@ -65,7 +90,7 @@ impl Heap {
     pub unsafe fn record_frame_start(&self, cmd: vk::CommandBuffer) {
         if self.checker.is_some() {
             // SAFETY: passed on to the caller.
-            unsafe { self.data.record_frame(&self.objects.device, cmd, self.frame()) };
+            unsafe { self.data.record_frame(&self.core.objects.device, cmd, self.frame()) };
         }
     }
 
@@ -79,7 +104,7 @@ impl Heap {
             let from = (vk::PipelineStageFlags::ALL_COMMANDS, vk::AccessFlags::SHADER_WRITE);
             let to = (vk::PipelineStageFlags::HOST, vk::AccessFlags::HOST_READ);
             // SAFETY: passed on to the caller.
-            unsafe { crate::checked::memory_barrier(&self.objects.device, cmd, from, to) };
+            unsafe { crate::checked::memory_barrier(&self.core.objects.device, cmd, from, to) };
         }
     }
 }

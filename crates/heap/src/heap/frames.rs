@@ -81,7 +81,7 @@ impl Heap {
         let mut reached = polled.last().map_or(0, |ended| ended.frame);
         for &(frame, timeline, value) in &unfinished.points {
             // SAFETY: `end_frame_on` was promised that the semaphore lives this long.
-            let now = unsafe { self.objects.device.get_semaphore_counter_value(timeline) };
+            let now = unsafe { self.core.objects.device.get_semaphore_counter_value(timeline) };
             if now.map_err(failed("vkGetSemaphoreCounterValue"))? < value {
                 reached = reached.min(frame - 1);
                 break;
@@ -111,7 +111,7 @@ impl Heap {
             self.data.set_oldest_frame(frame + 1);
             let label =
                 |kind, index| self.labels.lock().get(&(kind, index)).map(|it| it.to_string());
-            checker.collect(before + 1..=frame, &self.layout.plan, label);
+            checker.collect(before + 1..=frame, &self.core.layout.plan, label);
         }
 
         // A failed flush loses no slot: each is written again before it is handed out.

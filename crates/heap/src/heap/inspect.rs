@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Heap;
 use crate::checked::Checker;
+use crate::plan::region_of;
 use crate::slot::type_name;
 use crate::{Backend, DescriptorKind, Fault};
 
@@ -26,6 +27,8 @@ pub struct HeapInfo {
     pub guards: bool,
     /// Whether [`Heap::create_push_layout`] works here.
     pub push_descriptors: bool,
+    /// The size of the push constants.
+    pub push_bytes: u32,
     /// The arrays that exist, in binding order.
     pub arrays: Vec<ArrayInfo>,
 }
@@ -42,7 +45,7 @@ pub struct ArrayInfo {
     pub capacity: u32,
     /// Slots in the transient ring.
     pub transient_capacity: u32,
-    /// Bytes from the descriptor buffer's bound address. A set has no visible layout.
+    /// Bytes from the bound address of its buffer or heap. A set has no visible layout.
     pub offset: Option<u64>,
     /// Bytes from one descriptor to the next.
     pub stride: Option<u64>,
@@ -106,22 +109,26 @@ pub struct LiveSlot {
 impl Heap {
     /// The device, the backend and why, and the layout of each array.
     pub fn info(&self) -> HeapInfo {
-        let (plan, bytes) = (&self.layout.plan, self.layout.bytes.as_ref());
-        let array = |kind| ArrayInfo {
+        let (plan, bytes) = (&self.core.layout.plan, self.core.layout.bytes.as_ref());
+        let array = |kind: DescriptorKind| ArrayInfo {
             kind,
             length: plan.arrays[kind].length(),
             capacity: plan.arrays[kind].capacity,
             transient_capacity: plan.arrays[kind].transient,
-            offset: bytes.map(|it| it.buffer.table_bytes + it.arrays[kind as usize].offset as u64),
-            stride: bytes.map(|it| it.arrays[kind as usize].stride as u64),
+            offset: bytes.map(|it| {
+                let array = it.arrays[kind.binding() as usize];
+                array.offset as u64 - it.regions[region_of(array.ty)].start
+            }),
+            stride: bytes.map(|it| it.arrays[kind.binding() as usize].stride as u64),
         };
         HeapInfo {
-            device: self.properties.name.clone(),
+            device: self.core.properties.name.clone(),
             backend: plan.backend,
-            reason: self.layout.reason.clone(),
+            reason: self.core.layout.reason.clone(),
             checked: self.checker.is_some(),
             guards: self.guards,
-            push_descriptors: self.tables.can_push(),
+            push_descriptors: self.core.can_push_tables(),
+            push_bytes: self.core.push_bytes,
             arrays: plan.kinds().map(array).collect(),
         }
     }
@@ -139,14 +146,14 @@ impl Heap {
             Some(&self.data.mapped),
             Some(&self.constants.mapped),
             self.checker.as_ref().map(|checker| &checker.records.0),
-            self.descriptors.buffer().map(|buffer| &buffer.mapped),
+            self.core.store().map(|store| &store.mapped),
         ];
         let buffer_bytes: u64 = buffers.into_iter().flatten().map(|it| it.memory_size).sum();
         HeapStats {
-            arrays: self.layout.plan.kinds().map(array).collect(),
+            arrays: self.core.layout.plan.kinds().map(array).collect(),
             tables: self.tables.count(),
             constant_bytes: self.constants.ring.in_flight() * self.constants.alignment,
-            device_bytes: buffer_bytes + self.placeholder_bytes,
+            device_bytes: buffer_bytes + self.placeholder_bytes + self.stable.lock().device_bytes(),
             host_bytes: self.arrays.0.iter().map(|it| it.slots.host_bytes() as u64).sum(),
         }
     }
@@ -168,7 +175,7 @@ impl Heap {
                 label: labels.get(&(kind, it.index)).map(ToString::to_string),
             })
         };
-        self.layout.plan.kinds().flat_map(of_kind).collect()
+        self.core.layout.plan.kinds().flat_map(of_kind).collect()
     }
 
     pub(super) fn report_leaks(&mut self) {
@@ -201,6 +208,7 @@ impl fmt::Display for HeapInfo {
         writeln!(f, "backend:          {}, because {}", self.backend, self.reason)?;
         writeln!(f, "checked:          {}", yes_no(self.checked))?;
         writeln!(f, "guards:           {}", yes_no(self.guards))?;
+        writeln!(f, "push bytes:       {}", self.push_bytes)?;
         writeln!(f, "push descriptors: {}\n", yes_no(self.push_descriptors))?;
         write!(f, "binding  array                       offset  stride  capacity  transient")?;
         for array in &self.arrays {

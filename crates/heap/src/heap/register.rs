@@ -2,12 +2,12 @@
 
 use std::iter::once;
 
-use super::Heap;
+use super::{Array, Heap};
 use crate::alloc::{NotLive, Occupant};
-use crate::backend::BATCH;
+use crate::backend::{BATCH, Core};
 use crate::error::{Error, Result};
 use crate::handle::shader_bits;
-use crate::resource::{Describe, Descriptor};
+use crate::resource::{Convert, Describe, Descriptor, Encoded, ImageRef, IntoResource};
 use crate::slot::SlotType;
 use crate::{DescriptorKind, Handle, HandleRange};
 
@@ -28,14 +28,26 @@ impl Heap {
     #[inline(always)]
     pub unsafe fn register<T: SlotType>(
         &self,
-        resource: impl Into<T::Resource>,
+        resource: impl IntoResource<T::Resource>,
     ) -> Result<Handle<T>> {
-        let (array, resource) = (&self.arrays[T::KIND], resource.into());
-        resource.validate(array.rule)?;
+        let (array, resource) = (&self.arrays[T::KIND], resource.convert());
+        self.validate(T::KIND, &resource)?;
+        // SAFETY: passed on to the caller.
+        unsafe { self.register_valid(array, resource) }
+    }
+
+    /// # Safety
+    /// As for [`Self::register`].
+    #[inline(always)]
+    unsafe fn register_valid<T: SlotType>(
+        &self,
+        array: &Array,
+        resource: impl Describe,
+    ) -> Result<Handle<T>> {
         let Some((index, generation)) = array.slots.allocate(T::VIEW) else {
             return Err(self.full(T::KIND, 1));
         };
-        let handle = move || Handle::new(self.id, index, generation);
+        let handle = move || Handle::new(self.core.objects.id, index, generation);
         // SAFETY: the slot is new, and the caller vouches for the resource.
         unsafe { self.fill::<T, 1>((0..1).map(move |_| handle()), once(resource)) }?;
         Ok(handle())
@@ -47,13 +59,14 @@ impl Heap {
     /// As for [`register`](Self::register), and no other thread is naming the Vulkan object.
     pub unsafe fn register_named<T: SlotType>(
         &self,
-        resource: impl Into<T::Resource>,
+        resource: impl IntoResource<T::Resource>,
         label: &str,
     ) -> Result<Handle<T>> {
-        let (resource, objects) = (resource.into(), &self.objects);
+        let (resource, objects) = (resource.convert(), &self.core.objects);
+        self.validate(T::KIND, &resource)?;
         // SAFETY: passed on to the caller.
         unsafe {
-            let handle = self.register::<T>(resource)?;
+            let handle = self.register_valid(&self.arrays[T::KIND], resource)?;
             match resource.describe() {
                 Descriptor::Image(it) if T::KIND == DescriptorKind::Sampler => {
                     objects.name(it.sampler, label);
@@ -75,14 +88,14 @@ impl Heap {
     /// As for [`register`](Self::register).
     pub unsafe fn register_batch<T: SlotType>(
         &self,
-        resources: &[impl Into<T::Resource> + Copy],
+        resources: &[impl IntoResource<T::Resource> + Copy],
         handles: &mut Vec<Handle<T>>,
     ) -> Result<()> {
         let (before, count) = (handles.len(), resources.len());
         let resources = self.validated::<T>(resources)?;
         handles.reserve(count);
         // Not `push`, which would store the length for each.
-        let (id, room, mut filled) = (self.id, handles.spare_capacity_mut(), 0);
+        let (id, room, mut filled) = (self.core.objects.id, handles.spare_capacity_mut(), 0);
         let keep = |index, generation| {
             room[filled].write(Handle::new(id, index, generation));
             filled += 1;
@@ -103,7 +116,7 @@ impl Heap {
     /// As for [`register`](Self::register).
     pub unsafe fn register_range<T: SlotType>(
         &self,
-        resources: &[impl Into<T::Resource> + Copy],
+        resources: &[impl IntoResource<T::Resource> + Copy],
     ) -> Result<HandleRange<T>> {
         if resources.is_empty() {
             return Err(Error::EmptyRange);
@@ -114,8 +127,9 @@ impl Heap {
         else {
             return Err(self.full(T::KIND, resources.len()));
         };
-        let range = HandleRange { first: Handle::new(self.id, index, generation), count };
-        let handles = (0..count).map(|n| Handle::new(self.id, index + n, generation));
+        let range =
+            HandleRange { first: Handle::new(self.core.objects.id, index, generation), count };
+        let handles = (0..count).map(|n| Handle::new(self.core.objects.id, index + n, generation));
         // SAFETY: the slots are new, and the caller vouches for the resources.
         unsafe { self.fill::<T, BATCH>(handles, valid) }.map(|()| range)
     }
@@ -123,14 +137,64 @@ impl Heap {
     #[inline(always)]
     pub(super) fn validated<T: SlotType>(
         &self,
-        resources: &[impl Into<T::Resource> + Copy],
-    ) -> Result<impl Iterator<Item = T::Resource>> {
-        let (rule, each) = (self.arrays[T::KIND].rule, || resources.iter().map(|it| (*it).into()));
+        resources: &[impl IntoResource<T::Resource> + Copy],
+    ) -> Result<impl Iterator<Item = impl Describe>> {
+        let each = || resources.iter().copied().map(Convert::<T::Resource>::convert);
         // Without an early exit, the usual case is vectorised.
-        if each().fold(false, |bad, resource| bad | resource.validate(rule).is_err()) {
-            each().try_for_each(|resource| resource.validate(rule))?;
+        if each().fold(false, |bad, resource| bad | self.validate(T::KIND, &resource).is_err()) {
+            each().try_for_each(|resource| self.validate(T::KIND, &resource))?;
         }
         Ok(each())
+    }
+
+    #[inline(always)]
+    fn validate(&self, kind: DescriptorKind, resource: &impl Describe) -> Result<()> {
+        resource.validate(self.arrays[kind].rule)?;
+        if kind.holds_samplers() { self.core.check_sampler(resource.describe()) } else { Ok(()) }
+    }
+
+    /// Puts another resource in a live slot, which keeps its handle and its label. It is for render
+    /// targets that are made again. While frames are in flight, use a
+    /// [stable handle](Self::create_stable) instead.
+    ///
+    /// # Safety
+    /// No pending work reads the slot, and no other thread is freeing or rewriting it. Otherwise as
+    /// for [`register`](Self::register). The old resource may be destroyed once this has succeeded.
+    pub unsafe fn rewrite<T: SlotType>(
+        &self,
+        handle: Handle<T>,
+        resource: impl IntoResource<T::Resource>,
+    ) -> Result<()> {
+        let resource = resource.convert();
+        self.check(handle).and(self.validate(T::KIND, &resource))?;
+        if T::KIND == DescriptorKind::Sampler && self.samplers.lock().owns(handle.index) {
+            return Err(Error::SharedSampler { index: handle.index });
+        }
+        // SAFETY: passed on to the caller.
+        unsafe { self.write_slots::<1>(T::KIND, once((handle.index, resource))) }
+    }
+
+    /// On [`Backend::Heap`](crate::Backend::Heap), finishes a described view's descriptor for slots
+    /// and tables of `T`'s kind, so that each later write is a copy. It is for views that are
+    /// written again and again. On the other backends it only checks the view.
+    ///
+    /// # Safety
+    /// The image is alive on the heap's device, and has the usage that the kind needs.
+    pub unsafe fn encode<T: SlotType>(&self, image: ImageRef) -> Result<ImageRef>
+    where
+        ImageRef: IntoResource<T::Resource>,
+    {
+        let (resource, Core { objects, .. }) = (Convert::<T::Resource>::convert(image), &self.core);
+        self.validate(T::KIND, &resource)?;
+        let Some(store) = self.core.store().filter(|_| self.core.heap_api().is_some()) else {
+            return Ok(image);
+        };
+        let array = &store.bytes.arrays[T::KIND.binding() as usize];
+        let mut encoded = Encoded { heap: objects.id, ty: array.ty, bytes: [0; _] };
+        let keep = |bytes: &[u8]| encoded.bytes[..bytes.len()].copy_from_slice(bytes);
+        // SAFETY: passed on to the caller.
+        unsafe { store.encoded(objects, array, (resource.describe(), Some(&image)), keep) }?;
+        Ok(ImageRef { encoded: Some(encoded), ..image })
     }
 
     /// Writes newly allocated slots, and gives them back if that fails.
@@ -141,7 +205,7 @@ impl Heap {
     unsafe fn fill<T: SlotType, const N: usize>(
         &self,
         handles: impl Iterator<Item = Handle<T>> + Clone,
-        resources: impl Iterator<Item = T::Resource>,
+        resources: impl Iterator<Item = impl Describe>,
     ) -> Result<()> {
         let slots = handles.clone().map(Handle::index).zip(resources);
         // SAFETY: nobody has the handles yet, and the caller vouches for the resources.
@@ -158,22 +222,22 @@ impl Heap {
     }
 
     /// # Safety
-    /// As for [`Descriptors::write`](crate::backend::Descriptors::write).
+    /// As for [`Core::write`].
     #[inline(always)]
     pub(super) unsafe fn write_slots<const N: usize>(
         &self,
         kind: DescriptorKind,
         slots: impl Iterator<Item = (u32, impl Describe)>,
     ) -> Result<()> {
-        let slots = slots.inspect(move |&(index, holds)| {
-            self.data.set_size(kind, index, Some(holds.describe()))
+        let slots = slots.inspect(move |(index, holds)| {
+            self.data.set_size(kind, *index, Some(holds.describe()))
         });
         // SAFETY: passed on to the caller.
-        unsafe { self.descriptors.write::<N>(&self.objects, kind, slots) }
+        unsafe { self.core.write::<N>(kind, slots) }
     }
 
     /// # Safety
-    /// As for [`Descriptors::scrub`](crate::backend::Descriptors::scrub).
+    /// As for [`Core::scrub`].
     #[inline]
     pub(super) unsafe fn scrub_slots(
         &self,
@@ -182,7 +246,7 @@ impl Heap {
     ) -> Result<()> {
         let slots = slots.inspect(move |&(index, _)| self.data.set_size(kind, index, None));
         // SAFETY: passed on to the caller.
-        unsafe { self.descriptors.scrub(&self.objects, kind, slots) }
+        unsafe { self.core.scrub(kind, slots) }
     }
 
     /// Gives back slots whose write failed. The engine may now destroy their resources.
@@ -208,7 +272,7 @@ impl Heap {
     /// Freeing one of those again, while others are held, only logs a warning.
     #[inline]
     pub fn free<T: SlotType>(&self, handle: Handle<T>) -> Result<()> {
-        self.check_own(handle.heap, "handle")?;
+        self.core.objects.check_own(handle.heap, "handle")?;
         match T::KIND {
             DescriptorKind::Sampler => self.release_sampler(handle.index, handle.generation),
             kind => self.release(kind, handle.index, handle.generation),
@@ -223,14 +287,14 @@ impl Heap {
 
     /// Succeeds if the handle is live, and otherwise says why it is not.
     pub fn check<T: SlotType>(&self, handle: Handle<T>) -> Result<()> {
-        self.check_own(handle.heap, "handle")?;
+        self.core.objects.check_own(handle.heap, "handle")?;
         let live = self.arrays[T::KIND].slots.check(handle.index, handle.slot_generation());
         live.map_err(|why| not_live(why, T::KIND, handle.index))
     }
 
     /// Names a slot in fault reports and listings.
     pub fn set_label<T: SlotType>(&self, handle: Handle<T>, label: &str) -> Result<()> {
-        self.check_own(handle.heap, "handle")?;
+        self.core.objects.check_own(handle.heap, "handle")?;
         // Held across the marking, so that a racing `free` finds the label that it was told of.
         let mut labels = self.labels.lock();
         let marked =
@@ -264,7 +328,7 @@ impl Heap {
 
     #[cold]
     pub(super) fn full(&self, kind: DescriptorKind, requested: usize) -> Error {
-        if self.layout.plan.arrays[kind].length() == 0 {
+        if self.core.layout.plan.arrays[kind].length() == 0 {
             return Error::KindDisabled { kind };
         }
         let slots = &self.arrays[kind].slots;

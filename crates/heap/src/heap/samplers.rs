@@ -7,7 +7,7 @@ use ash::vk;
 
 use super::Heap;
 use crate::device::Feature;
-use crate::error::{Error, Result, failed};
+use crate::error::{Error, Result};
 use crate::handle::Share;
 use crate::slot::{Sampler, ShadowSampler, SlotType};
 use crate::{DescriptorKind, Handle, SamplerDesc};
@@ -54,7 +54,7 @@ impl Holders {
 
 impl Shared {
     fn hold<T>(&mut self, heap: &Heap, index: u32) -> Handle<T> {
-        Handle::new(heap.id, index, self.holders.add().join(self.generation))
+        Handle::new(heap.core.objects.id, index, self.holders.add().join(self.generation))
     }
 }
 
@@ -100,10 +100,31 @@ impl Heap {
         shared.map(|it| it.raw).ok_or(Error::NotHeapSampler { index: handle.index })
     }
 
+    /// Stands in for `vkCreateSampler`. The result works on every backend, wherever the heap takes
+    /// a `VkSampler`, and lives until [`destroy_sampler`](Self::destroy_sampler) or the heap's end.
+    ///
+    /// # Safety
+    /// `info` is valid for `vkCreateSampler`. A Y'CbCr conversion outlives the sampler.
+    pub unsafe fn create_sampler(&self, info: &vk::SamplerCreateInfo<'_>) -> Result<vk::Sampler> {
+        // SAFETY: passed on to the caller.
+        unsafe { self.core.objects.samplers.create(info) }
+    }
+
+    /// Stands in for `vkDestroySampler`.
+    ///
+    /// # Safety
+    /// `sampler` is not one that [`raw_sampler`](Self::raw_sampler) gave. No slot, table or
+    /// pending work uses it.
+    pub unsafe fn destroy_sampler(&self, sampler: vk::Sampler) -> Result<()> {
+        // SAFETY: passed on to the caller.
+        let known = unsafe { self.core.objects.samplers.destroy(sampler) };
+        if known { Ok(()) } else { Err(Error::WrongHeap { what: "sampler" }) }
+    }
+
     fn share_sampler<T: SlotType<Resource = vk::Sampler>>(&self, key: Key) -> Result<Handle<T>> {
-        let ((desc, compare), limits) = (key, &self.properties.limits);
-        let may_bias =
-            !self.features.has(Feature::PortabilitySubset) || self.features.has(Feature::LodBias);
+        let ((desc, compare), limits) = (key, &self.core.properties.limits);
+        let may_bias = !self.core.features.has(Feature::PortabilitySubset)
+            || self.core.features.has(Feature::LodBias);
         desc.check(compare, if may_bias { limits.max_sampler_lod_bias } else { 0.0 })?;
         let cache = &mut *self.samplers.lock();
         if let Some(&index) = cache.by_key.get(&key)
@@ -112,15 +133,14 @@ impl Heap {
             return Ok(shared.hold(self, index));
         }
 
-        let anisotropy = self.features.has(Feature::Anisotropy);
+        let anisotropy = self.core.features.has(Feature::Anisotropy);
         let info = desc.create_info(compare, anisotropy.then_some(limits.max_sampler_anisotropy));
-        let device = &self.objects.device;
+        let known = &self.core.objects.samplers;
         // SAFETY: `check` accepted the settings, and the plan leaves room for one sampler more
         // than there are slots. The sampler is destroyed only once its slot is reclaimed.
         unsafe {
-            let raw = device.create_sampler(&info, None).map_err(failed("vkCreateSampler"))?;
-            let handle =
-                self.register::<T>(raw).inspect_err(|_| device.destroy_sampler(raw, None))?;
+            let raw = known.create(&info)?;
+            let handle = self.register::<T>(raw).inspect_err(|_| _ = known.destroy(raw))?;
             let Handle { index, generation, .. } = handle;
             let mut shared = Shared { key, raw, generation, holders: Holders::default() };
             let handle = shared.hold(self, index);
@@ -159,13 +179,8 @@ impl Heap {
         let mut cache = self.samplers.lock();
         for shared in indices.iter().filter_map(|index| cache.shared.remove(index)) {
             // SAFETY: all work that could use it has completed.
-            unsafe { self.objects.device.destroy_sampler(shared.raw, None) };
+            unsafe { self.core.objects.samplers.destroy(shared.raw) };
         }
-    }
-
-    pub(super) fn destroy_samplers(&mut self) {
-        let all: Vec<u32> = self.samplers.get_mut().shared.keys().copied().collect();
-        self.reclaim_samplers(&all);
     }
 }
 

@@ -13,7 +13,7 @@ use crate::handle::shader_bits;
 use crate::memory::{Mapped, MemoryUse};
 use crate::objects::Objects;
 use crate::slot::SlotType;
-use crate::{BufferRange, DescriptorKind, ShaderHandle};
+use crate::{BufferRange, DescriptorKind, IntoResource, ShaderHandle};
 
 pub(super) struct Constants {
     pub(super) mapped: Mapped,
@@ -51,12 +51,12 @@ impl Heap {
     #[inline(always)]
     pub unsafe fn transient<T: SlotType>(
         &self,
-        resources: &[impl Into<T::Resource> + Copy],
+        resources: &[impl IntoResource<T::Resource> + Copy],
     ) -> Result<ShaderHandle<T>> {
         // SAFETY: passed on to the caller.
         unsafe {
             match resources {
-                [one] => self.take_transient::<T, 1>(&[*one]),
+                [one] => self.take_transient::<T, 1>(std::slice::from_ref(one)),
                 many => self.take_many_transient(many),
             }
         }
@@ -69,7 +69,7 @@ impl Heap {
     #[inline(never)]
     unsafe fn take_many_transient<T: SlotType>(
         &self,
-        resources: &[impl Into<T::Resource> + Copy],
+        resources: &[impl IntoResource<T::Resource> + Copy],
     ) -> Result<ShaderHandle<T>> {
         // SAFETY: passed on to the caller.
         unsafe { self.take_transient::<T, BATCH>(resources) }
@@ -80,7 +80,7 @@ impl Heap {
     #[inline(always)]
     unsafe fn take_transient<T: SlotType, const N: usize>(
         &self,
-        resources: &[impl Into<T::Resource> + Copy],
+        resources: &[impl IntoResource<T::Resource> + Copy],
     ) -> Result<ShaderHandle<T>> {
         let (array, count) = (&self.arrays[T::KIND], resources.len());
         if count == 0 {
@@ -107,7 +107,7 @@ impl Heap {
     fn transient_full(&self, kind: DescriptorKind, requested: usize) -> Error {
         let ring = &self.arrays[kind].ring;
         let (capacity, in_flight) = (ring.capacity(), ring.in_flight());
-        match self.layout.plan.arrays[kind].length() {
+        match self.core.layout.plan.arrays[kind].length() {
             0 => Error::KindDisabled { kind },
             _ => Error::TransientFull { kind, requested, capacity, in_flight },
         }

@@ -1,14 +1,15 @@
-//! Where each descriptor's bytes go in a descriptor buffer.
+//! Where each descriptor's bytes go, on the backends that store bytes.
 
 use std::ops::Range;
 
 use ash::vk::{self, DescriptorType as Type};
 
 use crate::Refusal;
+use crate::interface::BINDINGS;
 
 type BufferProperties = vk::PhysicalDeviceDescriptorBufferPropertiesEXT<'static>;
 
-const DEFAULT_TABLE_DESCRIPTORS: u32 = 32_768;
+pub(super) const DEFAULT_TABLE_DESCRIPTORS: u32 = 32_768;
 /// The most descriptors that one combined image sampler takes: three planes, and alpha.
 pub(crate) const MAX_PLANES: u32 = 4;
 /// The specification allows 256 bytes for each of those.
@@ -64,13 +65,13 @@ impl Sizes {
     /// The layout of `count` descriptors at the offset that the driver chose.
     pub(crate) fn array(&self, ty: Type, offset: u64, count: u32) -> ArrayLayout {
         let (offset, count, size) = (offset as usize, count as usize, self.of(ty));
-        let whole = ArrayLayout { ty, offset, count, size, stride: size, sampler_stride: 0 };
+        let whole = ArrayLayout { ty, offset, count, size, stride: size, ..Default::default() };
         let single_array = self.device.combined_image_sampler_descriptor_single_array != 0;
         if ty != Type::COMBINED_IMAGE_SAMPLER || single_array {
             return whole;
         }
         let (stride, sampler_stride) = (self.of(Type::SAMPLED_IMAGE), self.of(Type::SAMPLER));
-        ArrayLayout { stride, sampler_stride, ..whole }
+        ArrayLayout { stride, sampler_offset: offset + count * stride, sampler_stride, ..whole }
     }
 }
 
@@ -83,7 +84,8 @@ pub(crate) struct ArrayLayout {
     /// What `vkGetDescriptorEXT` must be told.
     pub(crate) size: usize,
     pub(crate) stride: usize,
-    /// Non-zero where combined descriptors are stored as all the images, then all the samplers.
+    /// Both are non-zero where the samplers of combined descriptors lie apart from their images.
+    pub(crate) sampler_offset: usize,
     pub(crate) sampler_stride: usize,
 }
 
@@ -105,7 +107,7 @@ impl ArrayLayout {
 
     #[inline]
     fn sampler(&self, index: u32) -> usize {
-        self.offset + self.count * self.stride + index as usize * self.sampler_stride
+        self.sampler_offset + index as usize * self.sampler_stride
     }
 
     /// Passes each part of an encoded descriptor to `write`, with its offset.
@@ -124,7 +126,12 @@ impl ArrayLayout {
     }
 
     pub(crate) fn end(&self) -> usize {
-        self.offset + self.count * (self.stride + self.sampler_stride)
+        self.element(self.count as u32).max(self.sampler(self.count as u32))
+    }
+
+    fn moved(self, by: usize) -> Self {
+        let sampler_offset = if self.sampler_stride == 0 { 0 } else { self.sampler_offset + by };
+        Self { offset: self.offset + by, sampler_offset, ..self }
     }
 }
 
@@ -145,22 +152,42 @@ pub(super) fn size_limit(device: &BufferProperties) -> (&'static str, u64) {
     limits.into_iter().fold(limits[0], |least, limit| if limit.1 < least.1 { limit } else { least })
 }
 
-/// The one buffer: the tables, then the heap's set. Tables come first because they may hold
-/// samplers, and some devices reach samplers only near the bound address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct BufferLayout {
-    /// Also the offset of the heap's set.
-    pub(crate) table_bytes: u64,
-    /// From the bound address.
+/// A part of the storage that is bound by itself. Tables come first in it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Region {
+    pub(crate) start: u64,
     pub(crate) size: u64,
+    pub(crate) table_bytes: u64,
+    /// The driver's own bytes, which come last.
+    pub(crate) reserved: u64,
 }
 
-impl BufferLayout {
-    /// Checks the driver's layout of the set against the device's ranges.
-    pub(crate) fn new(
-        sizes: &Sizes,
+/// The region that holds everything, except the samplers of descriptor heaps.
+pub(crate) const RESOURCES: usize = 0;
+pub(crate) const SAMPLERS: usize = 1;
+
+/// The heap's one buffer.
+#[derive(Clone, Copy)]
+pub(crate) struct SetBytes {
+    pub(crate) sizes: Sizes,
+    pub(crate) regions: [Region; 2],
+    /// What its address must be a multiple of.
+    pub(crate) alignment: u64,
+    /// By binding, with offsets from that address.
+    pub(crate) arrays: [ArrayLayout; BINDINGS],
+}
+
+impl SetBytes {
+    pub(crate) fn size(&self) -> u64 {
+        self.regions.iter().map(|it| it.start + it.size).fold(0, u64::max)
+    }
+
+    /// Checks the driver's layout of the set against a descriptor buffer's ranges. The set follows
+    /// the tables, since those may hold samplers, which some devices reach only near the address.
+    pub(crate) fn in_buffer(
+        sizes: Sizes,
         set_size: u64,
-        arrays: &[ArrayLayout],
+        arrays: [ArrayLayout; BINDINGS],
         table_descriptors: Option<u32>,
     ) -> Result<Self, Refusal> {
         let device = &sizes.device;
@@ -187,6 +214,8 @@ impl BufferLayout {
             table_bytes = table_bytes.min(available - used);
         }
         table_bytes -= table_bytes % alignment;
-        Ok(Self { table_bytes, size: table_bytes + set_size })
+        let all = Region { size: table_bytes + set_size, table_bytes, ..Default::default() };
+        let arrays = arrays.map(|it| it.moved(table_bytes as usize));
+        Ok(Self { sizes, regions: [all, Region::default()], alignment, arrays })
     }
 }

@@ -22,6 +22,7 @@ fn defaults(kind: DescriptorKind) -> [u64; 2] {
         DescriptorKind::UniformBuffer => [4096, 1024],
         DescriptorKind::CombinedImage => [16_384, 2048],
         DescriptorKind::AccelerationStructure => [256, 64],
+        DescriptorKind::UniformTexelBuffer | DescriptorKind::StorageTexelBuffer => [4096, 1024],
     }
 }
 

@@ -5,9 +5,9 @@ use ash::vk::DescriptorType as Type;
 use super::fit::Constraint;
 use super::{Device, Sizes};
 use crate::device::{CountLimits, Properties};
-use crate::interface::INDEX_BITS;
+use crate::interface::{BINDINGS, INDEX_BITS};
 use crate::kind::{DescriptorKind, KINDS, PerKind};
-use crate::{Backend, HeapDesc};
+use crate::{Backend, HeapDesc, slot};
 
 /// Positions in [`CountLimits`] that a descriptor of this type counts against.
 pub(crate) fn classes_of(ty: Type) -> &'static [usize] {
@@ -32,7 +32,7 @@ pub(crate) fn limits_for(device: &Properties, backend: Backend) -> [CountLimits;
         let plain_applies = match backend {
             // The VUIDs name the plain limits and the extension's proposal the others: obey both.
             Backend::Buffer => plain.1 <= limit.1,
-            Backend::Set => plain.1 > limit.1,
+            Backend::Set | Backend::Heap => plain.1 > limit.1,
         };
         if plain_applies {
             *limit = *plain;
@@ -41,7 +41,7 @@ pub(crate) fn limits_for(device: &Properties, backend: Backend) -> [CountLimits;
     limits
 }
 
-/// Leaves room for the engine's tables and colour attachments, and the heap's one empty buffer slot.
+/// Leaves room for the engine's tables and colour attachments, and the trailing descriptors.
 fn spare(limit: u32) -> u64 {
     (limit - (limit / 4).min(64)).into()
 }
@@ -64,7 +64,8 @@ pub(super) fn constraints(
     let objects = u64::from(properties.limits.max_sampler_allocation_count);
     all.push(only(DescriptorKind::Sampler, "maxSamplerAllocationCount", objects - objects / 4));
 
-    for scope in limits_for(properties, backend) {
+    // Descriptor heaps have no limits on counts.
+    for scope in limits_for(properties, backend).into_iter().filter(|_| backend != Backend::Heap) {
         for (class, (limit, available)) in scope.into_iter().enumerate() {
             let counts = |ty| u64::from(classes_of(ty).contains(&class));
             all.push(Constraint {
@@ -83,30 +84,34 @@ pub(super) fn constraints(
             available: spare(properties.indexing.max_update_after_bind_descriptors_in_all_pools),
         }),
         Backend::Buffer => all.extend(byte_constraints(device, desc)),
+        Backend::Heap => all.extend(super::heaps::constraints(device, desc)),
     }
     all
 }
 
-/// Estimates, since the driver chooses the real offsets. `BufferLayout` checks those.
+/// Estimates, since the driver chooses the real offsets. `SetBytes::in_buffer` checks those.
 fn byte_constraints(device: Device<'_>, desc: &HeapDesc) -> [Constraint; 2] {
     let buffer = &device.properties.buffer;
     let sizes = Sizes::new(buffer, device.robust);
     let size = |kind: DescriptorKind| sizes.of(kind.descriptor_type()) as u64;
-    let samples = |kind: DescriptorKind| classes_of(kind.descriptor_type()).contains(&0);
-    let padding = 8 * buffer.descriptor_buffer_offset_alignment;
+    let trailing: u64 = KINDS.map(|kind| u64::from(slot::trailing(kind)) * size(kind)).iter().sum();
+    let padding = BINDINGS as u64 * buffer.descriptor_buffer_offset_alignment;
     let (limit, available) = super::bytes::size_limit(buffer);
     let tables = desc.table_descriptors.map(|count| sizes.table_bytes(count));
     [
         Constraint {
             limit: "maxSamplerDescriptorBufferRange",
-            weights: PerKind::from_fn(|kind| if samples(kind) { size(kind) } else { 0 }),
+            weights: PerKind::from_fn(|kind| if kind.holds_samplers() { size(kind) } else { 0 }),
             overhead: tables.unwrap_or(0),
             available: buffer.max_sampler_descriptor_buffer_range,
         },
         Constraint {
             limit,
             weights: PerKind::from_fn(size),
-            overhead: 2 * size(DescriptorKind::StorageBuffer) + padding + tables.unwrap_or(0),
+            overhead: size(DescriptorKind::StorageBuffer)
+                + trailing
+                + padding
+                + tables.unwrap_or(0),
             // Unless their room is given, an eighth stays for tables.
             available: available - tables.map_or(available / 8, |_| 0),
         },

@@ -4,14 +4,18 @@ mod bytes;
 mod drivers;
 mod empty;
 mod fit;
+mod heaps;
 mod limits;
 mod requirements;
 
 use ash::vk;
 
-pub(crate) use bytes::{ArrayLayout, BufferLayout, MAX_DESCRIPTOR_BYTES, MAX_PLANES, Sizes};
+pub(crate) use bytes::{
+    ArrayLayout, MAX_DESCRIPTOR_BYTES, MAX_PLANES, RESOURCES, Region, SAMPLERS, SetBytes, Sizes,
+};
 pub(crate) use drivers::objection_to_buffers;
 pub(crate) use empty::{EmptyBuffer, lengths_may_vary};
+pub(crate) use heaps::{MAX_SAMPLER_BYTES, Packer, TableWords, in_heaps, region_of};
 pub(crate) use limits::{classes_of, limits_for};
 pub(crate) use requirements::to_enable;
 
@@ -26,14 +30,17 @@ pub(crate) struct Device<'a> {
     pub(crate) enabled: Features,
     pub(crate) robust: bool,
     pub(crate) memory_model: bool,
+    pub(crate) ycbcr: bool,
+    pub(crate) ray_pipelines: bool,
 }
 
 impl<'a> Device<'a> {
     /// `chosen` is what the engine has turned on of its own accord.
     pub(crate) fn new(properties: &'a Properties, enabled: Features, chosen: Features) -> Self {
-        let [robust, memory_model] =
-            [Feature::RobustBufferAccess, Feature::MemoryModel].map(|it| chosen.has(it));
-        Self { properties, enabled, robust, memory_model }
+        use Feature::{MemoryModel, RayPipelines, RobustBufferAccess, Ycbcr};
+        let [robust, memory_model, ycbcr, ray_pipelines] =
+            [RobustBufferAccess, MemoryModel, Ycbcr, RayPipelines].map(|it| chosen.has(it));
+        Self { properties, enabled, robust, memory_model, ycbcr, ray_pipelines }
     }
 }
 
@@ -63,9 +70,9 @@ impl Plan {
         DescriptorKind::ALL.iter().copied().filter(|kind| self.arrays[*kind].length() > 0)
     }
 
-    /// The binding's count. Storage buffers have one more, which is where bad handles lead.
+    /// The binding's count.
     pub(crate) fn descriptors(&self, kind: DescriptorKind) -> u32 {
-        self.arrays[kind].length() + u32::from(kind == DescriptorKind::StorageBuffer)
+        self.arrays[kind].length() + crate::slot::trailing(kind)
     }
 
     /// The same with half the default capacities, unless none can shrink.
@@ -88,7 +95,39 @@ pub(crate) struct Choice {
     pub(crate) refusals: Vec<(Backend, Refusal)>,
 }
 
+/// As many tables as every device can bind beside the heap.
+const PORTABLE_TABLES: u32 = 3;
+
 pub(crate) fn choose(device: Device<'_>, desc: &HeapDesc) -> Result<Choice> {
+    let unsupported =
+        |refusals| Error::Unsupported { device: device.properties.name.clone(), refusals };
+    let mut choice = choose_buffer_or_set(device, desc);
+    if desc.backend.map_or(desc.allows_heap, |forced| forced == Backend::Heap) {
+        let room = device.properties.max_push_bytes(Backend::Heap);
+        let binds_tables = TableWords::new(device, desc).end(PORTABLE_TABLES) <= room;
+        match plan(device, desc, Backend::Heap) {
+            Ok(_) | Err(Refusal::NotEnabled { .. })
+                if !binds_tables && !choice.plans.is_empty() =>
+            {
+                choice.reason += "; descriptor heaps would leave too little push data for tables";
+            }
+            Ok(plan) => {
+                choice.plans.insert(0, plan);
+                if desc.backend.is_none() {
+                    choice.reason =
+                        "the device has descriptor heaps, and the engine allows them".into();
+                }
+            }
+            Err(refusal) => {
+                choice.reason += &format!("; {}", fallback_reason(Backend::Heap, &refusal));
+                choice.refusals.push((Backend::Heap, refusal));
+            }
+        }
+    }
+    if choice.plans.is_empty() { Err(unsupported(choice.refusals)) } else { Ok(choice) }
+}
+
+fn choose_buffer_or_set(device: Device<'_>, desc: &HeapDesc) -> Choice {
     let (mut plans, mut refusals) = (Vec::new(), Vec::new());
     for backend in [Backend::Buffer, Backend::Set] {
         if desc.backend.is_none_or(|forced| forced == backend) {
@@ -101,9 +140,6 @@ pub(crate) fn choose(device: Device<'_>, desc: &HeapDesc) -> Result<Choice> {
     let textures = |plan: &Plan| plan.arrays[DescriptorKind::SampledImage].capacity;
     let objection = objection_to_buffers(device.properties);
     let reason = match (&plans[..], refusals.first(), objection) {
-        ([], ..) => {
-            return Err(Error::Unsupported { device: device.properties.name.clone(), refusals });
-        }
         // The objection is why `DeviceNeeds` left the extension off.
         ([_], Some((Backend::Buffer, Refusal::NotEnabled { .. })), Some(why)) => why.into(),
         ([_], Some((other, refusal)), _) => fallback_reason(*other, refusal),
@@ -118,7 +154,7 @@ pub(crate) fn choose(device: Device<'_>, desc: &HeapDesc) -> Result<Choice> {
         }
         _ => "it was asked for".into(),
     };
-    Ok(Choice { plans, reason, refusals })
+    Choice { plans, reason, refusals }
 }
 
 pub(crate) fn fallback_reason(refused: Backend, refusal: &Refusal) -> String {
@@ -141,6 +177,13 @@ fn plan(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Result<Plan, R
     let names = absent_from(device.properties.supported);
     if !names.is_empty() {
         return Err(Refusal::Missing { names });
+    }
+    let (asked, available) = (desc.push_bytes, device.properties.max_push_bytes(backend));
+    if asked > available {
+        return Err(Refusal::PushBytes { asked, available });
+    }
+    if backend == Backend::Heap {
+        heaps::check_sizes(device.properties)?;
     }
     let robust_sets = device.properties.indexing.robust_buffer_access_update_after_bind != 0;
     if backend == Backend::Set && device.robust && !robust_sets {

@@ -27,6 +27,31 @@ const FOR_SETS: [Feature; 5] = [
     StorageBufferAfterBind,
 ];
 
+/// What each needs on every backend, and on `set`.
+const FOR_OPTIONAL_ARRAYS: [(DescriptorKind, &[Feature], Feature); 4] = [
+    (
+        DescriptorKind::UniformBuffer,
+        &[UniformBufferIndexing, UniformBufferNonUniform],
+        UniformBufferAfterBind,
+    ),
+    // The placeholder is a null descriptor, which every ray misses.
+    (
+        DescriptorKind::AccelerationStructure,
+        &[AccelerationStructure, DeferredOperations, NullDescriptor],
+        AccelerationStructureAfterBind,
+    ),
+    (
+        DescriptorKind::UniformTexelBuffer,
+        &[UniformTexelIndexing, UniformTexelNonUniform],
+        UniformTexelAfterBind,
+    ),
+    (
+        DescriptorKind::StorageTexelBuffer,
+        &[StorageTexelIndexing, StorageTexelNonUniform],
+        StorageTexelAfterBind,
+    ),
+];
+
 pub(super) fn required(device: Device<'_>, desc: &HeapDesc, backend: Backend) -> Features {
     let is_set = backend == Backend::Set;
     let mut features =
@@ -36,17 +61,12 @@ pub(super) fn required(device: Device<'_>, desc: &HeapDesc, backend: Backend) ->
     features = match backend {
         Backend::Buffer => features.with([DescriptorBuffer, Synchronization2]),
         Backend::Set => features.with(FOR_SETS),
+        Backend::Heap => features.with([DescriptorHeap, Maintenance5, DynamicRendering]),
     };
-    if desc.enabled[DescriptorKind::UniformBuffer] {
-        features = features
-            .with([UniformBufferIndexing, UniformBufferNonUniform])
-            .with(is_set.then_some(UniformBufferAfterBind));
-    }
-    if desc.enabled[DescriptorKind::AccelerationStructure] {
-        // The placeholder is a null descriptor, which every ray misses.
-        features = features
-            .with([AccelerationStructure, DeferredOperations, NullDescriptor])
-            .with(is_set.then_some(AccelerationStructureAfterBind));
+    for (kind, always, for_sets) in FOR_OPTIONAL_ARRAYS {
+        if desc.enabled[kind] {
+            features = features.with(always.iter().copied()).with(is_set.then_some(for_sets));
+        }
     }
     features
 }

@@ -6,144 +6,167 @@ use ash::vk;
 
 use super::layout::{Binding, Layout};
 use super::store::{Entry, take_region};
-use super::write::Checked;
-use super::{PipelineLayout, State, Table, TableLayout, TableWrite};
-use crate::backend::{DescriptorBuffer, with_writes};
+use super::write::paired;
+use super::{PipelineLayout, Table, TableWrite, Tables};
+use crate::BufferRange;
+use crate::backend::{Api, ByteStore, Core, with_table_writes};
 use crate::error::{BufferProblem, Error, Result, TableError};
+use crate::plan::RESOURCES;
 use crate::resource::Describe;
-use crate::{BufferRange, Heap};
 
-impl Heap {
-    /// Binds a table as `set`, with one offset for each dynamic descriptor, in the order of
-    /// bindings and then elements. On an error it records nothing.
-    ///
-    /// With a non-zero offset, the command buffer is good for the current frame only.
-    ///
+/// Where and when a table is bound.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub(crate) cmd: vk::CommandBuffer,
+    pub(crate) point: vk::PipelineBindPoint,
+    pub(crate) pipeline: PipelineLayout,
+    pub(crate) set: u32,
+    pub(crate) frame: u64,
+}
+
+impl Tables {
     /// # Safety
-    /// `cmd` is recording for the current frame, on a queue with this bind point, and the heap is
-    /// bound in it. The table's resources are alive.
-    pub unsafe fn bind_table(
+    /// As for [`Heap::bind_table`](crate::Heap::bind_table).
+    pub(crate) unsafe fn bind(
         &self,
-        cmd: vk::CommandBuffer,
-        point: vk::PipelineBindPoint,
-        pipeline: PipelineLayout,
-        set: u32,
+        core: &Core,
+        place: Place,
         table: Table,
         offsets: &[u32],
     ) -> Result<()> {
-        self.check_own(table.layout.heap, "table")?;
-        let (state, frame) = (self.tables.state.read(), self.frame());
-        if self.layout_of_set(&state, pipeline, set)? != table.layout {
+        let Place { cmd, point, pipeline, set, frame } = place;
+        let (layout, store) = self.layout(core, table.layout, "table")?;
+        if self.layout_of_set(core, pipeline, set)? != table.layout {
             return Err(TableError::WrongSet { set }.into());
         }
-        let at = table.layout.index as usize;
-        let (layout, entry) = (&state.layouts[at], state.stores[at].get(table, frame)?);
+        let entry = &*store.entry(table).read();
+        entry.check(table, frame)?;
         if entry.unwritten > 0 {
             check_complete(layout, |binding, at| entry.written[binding.first_flag + at as usize])?;
         }
-        if offsets.len() != layout.dynamics {
-            let (expected, given) = (layout.dynamics, offsets.len());
-            return Err(TableError::OffsetCount { expected, given }.into());
-        }
-        for (binding, _, range, offset) in moved(layout, entry, offsets) {
-            if range.size == vk::WHOLE_SIZE {
-                let (offset, size) = (range.offset, range.info().range);
-                return Err(Error::BadBufferRange {
-                    offset,
-                    size,
-                    problem: BufferProblem::WholeSizeMoved,
-                });
-            }
-            shifted(range, offset).validate(self.properties.buffer_rule(binding.desc.ty))?;
-        }
+        check_offsets(layout, entry, offsets)?;
 
         // SAFETY: the caller vouches for `cmd` and the resources; the rest was checked above.
         unsafe {
-            match self.descriptors.buffer() {
-                Some(buffer) if offsets.iter().any(|offset| *offset != 0) => {
-                    let copy = self.copy_with_offsets(buffer, layout, entry, offsets)?;
-                    buffer.select(cmd, point, pipeline.raw, set, copy);
+            if let Some(store) = core.store() {
+                let mut at = entry.offsets;
+                if offsets.iter().any(|offset| *offset != 0) {
+                    at[RESOURCES] = self.take_copy(layout, frame)?;
+                    copy_with_offsets(core, store, layout, entry, offsets, at[RESOURCES] as usize)?;
                 }
-                Some(buffer) => buffer.select(cmd, point, pipeline.raw, set, entry.offset),
-                None => {
-                    let (device, sets) = (&self.objects.device, [entry.set]);
-                    device.cmd_bind_descriptor_sets(cmd, point, pipeline.raw, set, &sets, offsets);
+                match &store.api {
+                    Api::Buffer(api) => api.select(cmd, point, pipeline.raw, set, at[RESOURCES]),
+                    Api::Heap(api) => api.push(
+                        cmd,
+                        api.words.offset(point, set),
+                        bytemuck::bytes_of(&at.map(|it| it as u32)),
+                    ),
                 }
+            } else {
+                core.objects.device.cmd_bind_descriptor_sets(
+                    cmd,
+                    point,
+                    pipeline.raw,
+                    set,
+                    &[entry.set],
+                    offsets,
+                );
             }
         }
         entry.bound_in.fetch_max(frame, Ordering::Relaxed);
         Ok(())
     }
 
-    /// Records every descriptor of a push layout into the command buffer, as `set`. On an error it
-    /// records nothing.
-    ///
     /// # Safety
-    /// As for [`bind_table`](Self::bind_table) and [`write_table`](Self::write_table).
-    pub unsafe fn push_table(
+    /// As for [`Heap::push_table`](crate::Heap::push_table).
+    pub(crate) unsafe fn push(
         &self,
-        cmd: vk::CommandBuffer,
-        point: vk::PipelineBindPoint,
-        pipeline: PipelineLayout,
-        set: u32,
+        core: &Core,
+        place: Place,
         writes: &[TableWrite<'_>],
     ) -> Result<()> {
-        let state = self.tables.state.read();
-        let layout = &state.layouts[self.layout_of_set(&state, pipeline, set)?.index as usize];
-        let extension = self.tables.push.as_ref().filter(|_| layout.push);
-        let extension = extension.ok_or(TableError::NotPushLayout { set })?;
-        writes.iter().try_for_each(|write| self.check_write(layout, write).map(drop))?;
+        let Place { cmd, point, pipeline, set, frame } = place;
+        let handle = self.layout_of_set(core, pipeline, set)?;
+        let (layout, _) = &self.layouts[handle.index as usize];
+        if !layout.push {
+            return Err(TableError::NotPushLayout { set }.into());
+        }
+        writes.iter().try_for_each(|write| write.check(core, layout))?;
         check_complete(layout, |binding, element| {
             writes.iter().any(|it| (it.binding, it.element) == (binding.desc.number, element))
         })?;
-        for write in writes {
-            if let (binding, Checked::Descriptor(descriptor)) = self.check_write(layout, write)? {
-                let one = [(write.element, descriptor)].into_iter();
-                // SAFETY: the caller vouches for `cmd` and the resource; the write was checked.
-                with_writes::<1>(binding.target(), one, |writes| unsafe {
-                    extension.cmd_push_descriptor_set(cmd, point, pipeline.raw, set, writes);
-                });
+        // SAFETY: the caller vouches for `cmd` and the resources; the writes were checked.
+        unsafe {
+            // Descriptor heaps have no push descriptors.
+            if core.heap_api().is_some() {
+                let table = self.allocate_any(core, handle, Some(frame))?;
+                return self
+                    .write(core, table, writes, [frame, 0])
+                    .and_then(|()| self.bind(core, place, table, &[]));
             }
+            let each = paired(layout, writes)
+                .map(|(binding, it)| (binding.target(it.element), it.payload(binding)));
+            with_table_writes(each, |all| {
+                self.push.cmd_push_descriptor_set(cmd, point, pipeline.raw, set, all)
+            });
         }
         Ok(())
     }
 
-    fn layout_of_set(
-        &self,
-        state: &State,
-        pipeline: PipelineLayout,
-        set: u32,
-    ) -> Result<TableLayout> {
-        self.check_own(pipeline.heap, "pipeline layout")?;
-        let (tables, _) = &state.pipelines[pipeline.index as usize];
-        Ok(*tables.get((set as usize).wrapping_sub(1)).ok_or(TableError::WrongSet { set })?)
+    /// Room for a table's resources, for this frame.
+    fn take_copy(&self, layout: &Layout, frame: u64) -> Result<u64> {
+        let (space, size) = (&mut self.space.lock()[RESOURCES], layout.sizes[RESOURCES]);
+        take_region(space, size).inspect(|at| space.give_after(frame, *at..at + size))
     }
+}
 
-    /// Makes a copy of the table, for this frame, whose dynamic descriptors have moved.
-    ///
-    /// # Safety
-    /// The offsets were checked, and the table's buffers are alive.
-    unsafe fn copy_with_offsets(
-        &self,
-        buffer: &DescriptorBuffer,
-        layout: &Layout,
-        entry: &Entry,
-        offsets: &[u32],
-    ) -> Result<u64> {
-        let mut space = self.tables.space.lock();
-        let copy = take_region(&mut space, layout.size)?;
-        space.give_after(self.frame(), copy..copy + layout.size);
-        drop(space);
-        // SAFETY: the region is ours until the frame completes; the rest is the caller's promise.
-        unsafe {
-            buffer.mapped.write(copy as usize, &entry.bytes);
-            for (binding, element, range, offset) in moved(layout, entry, offsets) {
-                let descriptor = shifted(range, offset).describe();
-                buffer.put(&self.objects, copy as usize, &binding.bytes, element, descriptor);
-            }
-        }
-        self.flush_table(layout, copy).map(|()| copy)
+fn check_offsets(layout: &Layout, entry: &Entry, offsets: &[u32]) -> Result<()> {
+    if offsets.len() != layout.dynamics {
+        return Err(
+            TableError::OffsetCount { expected: layout.dynamics, given: offsets.len() }.into()
+        );
     }
+    for (binding, _, range, offset) in moved(layout, entry, offsets) {
+        if range.size == vk::WHOLE_SIZE {
+            let (offset, size) = (range.offset, range.info().range);
+            return Err(Error::BadBufferRange {
+                offset,
+                size,
+                problem: BufferProblem::WholeSizeMoved,
+            });
+        }
+        shifted(range, offset).validate(binding.rule)?;
+    }
+    Ok(())
+}
+
+/// Writes a copy of the table's resources whose dynamic descriptors have moved.
+///
+/// # Safety
+/// The room `at` is the caller's, the offsets were checked, and the table's buffers are alive.
+unsafe fn copy_with_offsets(
+    core: &Core,
+    store: &ByteStore,
+    layout: &Layout,
+    entry: &Entry,
+    offsets: &[u32],
+    at: usize,
+) -> Result<()> {
+    let bytes = &entry.bytes[..layout.sizes[RESOURCES] as usize];
+    // SAFETY: passed on to the caller.
+    unsafe {
+        store.mapped.write(at, bytes);
+        for (binding, element, range, offset) in moved(layout, entry, offsets) {
+            store.put(
+                &core.objects,
+                at,
+                &binding.bytes,
+                element,
+                (shifted(range, offset).describe(), None),
+            )?;
+        }
+    }
+    store.mapped.flush(&core.objects, at..at + bytes.len())
 }
 
 fn check_complete(layout: &Layout, is_written: impl Fn(&Binding, u32) -> bool) -> Result<()> {

@@ -1,24 +1,31 @@
 //! Tables: the engine's own sets, 1 and up, beside the heap.
 //!
-//! A pipeline that uses descriptor buffers cannot use ordinary sets, so the heap has to offer them.
+//! A pipeline that uses descriptor buffers or heaps cannot use ordinary sets, so the heap has to
+//! offer them. Each table has a lock of its own, and finding it takes none. Locks are taken in the
+//! order pool, table, space.
 
 mod bind;
+mod binding;
+mod content;
 mod layout;
 mod limits;
+mod pipelines;
 mod store;
 mod write;
 
 use std::num::NonZeroU32;
 
 use ash::vk;
-use parking_lot::{Mutex, RwLock};
+use parking_lot::Mutex;
 
-pub use layout::TableBinding;
-pub use write::TableWrite;
+pub(crate) use bind::Place;
+pub use binding::TableBinding;
+pub use content::TableWrite;
 
 use crate::alloc::Space;
-use crate::backend::SetLayout;
-use crate::device::{Feature, Features};
+use crate::backend::Core;
+use crate::error::Result;
+use layout::Layout;
 
 /// The shape of a table. It lives as long as its heap, and equal descriptions share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,52 +57,46 @@ pub struct Table {
     generation: u64,
 }
 
-#[derive(Default)]
-struct State {
-    layouts: Vec<layout::Layout>,
-    /// Beside each layout, its tables.
-    stores: Vec<store::Store>,
-    pipelines: Vec<(Vec<TableLayout>, vk::PipelineLayout)>,
-}
-
-/// `state` is locked before `space`. Binding only reads `state`, so threads record side by side.
 pub(crate) struct Tables {
-    state: RwLock<State>,
-    /// The descriptor buffer's table region.
-    space: Mutex<Space>,
-    push: Option<ash::khr::push_descriptor::Device>,
+    layouts: boxcar::Vec<(Layout, store::Store)>,
+    pipelines: boxcar::Vec<(Vec<TableLayout>, vk::PipelineLayout)>,
+    /// Held while one of those is looked for and added.
+    adding: Mutex<()>,
+    /// The room for tables in each region of the storage.
+    space: Mutex<[Space; 2]>,
+    push: ash::khr::push_descriptor::Device,
 }
 
 impl Tables {
-    pub(crate) fn new(
-        instance: &ash::Instance,
-        device: &ash::Device,
-        features: Features,
-        heap: &SetLayout,
-    ) -> Self {
-        let can_push = features.has(Feature::PushDescriptor)
-            && (heap.bytes.is_none() || features.has(Feature::DescriptorBufferPush));
+    pub(crate) fn new(instance: &ash::Instance, core: &Core) -> Self {
+        let regions = core.layout.bytes.map(|it| it.regions).unwrap_or_default();
         Self {
-            state: RwLock::default(),
-            space: Mutex::new(Space::new(heap.bytes.map_or(0, |it| it.buffer.table_bytes))),
-            push: can_push.then(|| ash::khr::push_descriptor::Device::new(instance, device)),
+            layouts: boxcar::Vec::new(),
+            pipelines: boxcar::Vec::new(),
+            adding: Mutex::new(()),
+            space: Mutex::new(regions.map(|it| Space::new(it.table_bytes))),
+            push: ash::khr::push_descriptor::Device::new(instance, &core.objects.device),
         }
     }
 
-    pub(crate) fn can_push(&self) -> bool {
-        self.push.is_some()
+    #[inline]
+    fn layout(
+        &self,
+        core: &Core,
+        layout: TableLayout,
+        what: &'static str,
+    ) -> Result<&(Layout, store::Store)> {
+        core.objects.check_own(layout.heap, what).map(|()| &self.layouts[layout.index as usize])
     }
 
     pub(crate) fn reclaim(&self, completed: u64) {
-        let state = &mut *self.state.write();
-        let space = &mut *self.space.lock();
-        for (store, layout) in state.stores.iter_mut().zip(&state.layouts) {
-            store.reclaim(completed, layout, space);
-        }
-        space.reclaim(completed);
+        self.layouts
+            .iter()
+            .for_each(|(_, (layout, store))| store.reclaim(completed, layout, &self.space));
+        self.space.lock().iter_mut().for_each(|space| space.reclaim(completed));
     }
 
     pub(crate) fn count(&self) -> u32 {
-        self.state.read().stores.iter().map(store::Store::in_use).sum()
+        self.layouts.iter().map(|(_, (_, store))| store.in_use()).sum()
     }
 }

@@ -1,18 +1,19 @@
 //! Allocating and recycling the tables of one layout.
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
-use ash::vk::{self, Handle};
+use ash::vk;
+use parking_lot::{Mutex, RwLock};
 
 use super::layout::Layout;
-use super::{Table, TableBinding, TableLayout};
+use super::{Table, TableBinding, TableLayout, Tables};
+use crate::BufferRange;
 use crate::alloc::Space;
-use crate::backend::create_pool;
+use crate::backend::{Core, create_pool};
 use crate::error::{Error, Result, TableError};
 use crate::objects::Objects;
 use crate::plan::MAX_PLANES;
-use crate::{BufferRange, Heap};
 
 const FIRST_POOL_SETS: u32 = 8;
 const MAX_POOL_SETS: u32 = 1024;
@@ -27,83 +28,98 @@ pub(super) struct Entry {
     pub(super) bound_in: AtomicU64,
     /// On the set backend. It stays with the entry when that is recycled.
     pub(super) set: vk::DescriptorSet,
-    /// On the buffer backend: the table's place, and a copy that is fast to read.
-    pub(super) offset: u64,
+    /// On the others: the table's place in each region, and a copy that is fast to read.
+    pub(super) offsets: [u64; 2],
     pub(super) bytes: Vec<u8>,
     pub(super) written: Vec<bool>,
     pub(super) unwritten: usize,
     pub(super) dynamic: Vec<BufferRange>,
 }
 
+impl Entry {
+    #[inline]
+    pub(super) fn check(&self, table: Table, frame: u64) -> Result<()> {
+        let live =
+            self.generation == table.generation && self.last_frame.is_none_or(|it| it >= frame);
+        if live { Ok(()) } else { Err(TableError::Stale.into()) }
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Store {
-    entries: Vec<Entry>,
+struct Pool {
     free: Vec<u32>,
     pending: VecDeque<(u64, u32)>,
-    pool: vk::DescriptorPool,
-    pool_sets: u32,
-    pool_room: u32,
+    raw: vk::DescriptorPool,
+    sets: u32,
+    room: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Store {
+    entries: boxcar::Vec<RwLock<Entry>>,
+    pool: Mutex<Pool>,
 }
 
 impl Store {
-    pub(super) fn get(&self, table: Table, frame: u64) -> Result<&Entry> {
-        let entry = &self.entries[table.index as usize];
-        let live =
-            entry.generation == table.generation && entry.last_frame.is_none_or(|it| it >= frame);
-        if live { Ok(entry) } else { Err(TableError::Stale.into()) }
-    }
-
-    pub(super) fn get_mut(&mut self, table: Table, frame: u64) -> Result<&mut Entry> {
-        self.get(table, frame)?;
-        Ok(&mut self.entries[table.index as usize])
+    #[inline]
+    pub(super) fn entry(&self, table: Table) -> &RwLock<Entry> {
+        &self.entries[table.index as usize]
     }
 
     pub(super) fn in_use(&self) -> u32 {
-        (self.entries.len() - self.free.len()) as u32
+        let pool = self.pool.lock();
+        (self.entries.count() - pool.free.len()) as u32
     }
 
-    pub(super) fn reclaim(&mut self, completed: u64, layout: &Layout, space: &mut Space) {
-        while let Some((_, index)) = self.pending.pop_front_if(|(frame, _)| *frame <= completed) {
-            self.recycle(index, layout, space);
+    pub(super) fn reclaim(&self, completed: u64, layout: &Layout, space: &Mutex<[Space; 2]>) {
+        let pool = &mut *self.pool.lock();
+        while let Some((_, index)) = pool.pending.pop_front_if(|(frame, _)| *frame <= completed) {
+            give_regions(space, self.entries[index as usize].read().offsets, layout.sizes);
+            pool.free.push(index);
         }
     }
 
-    fn recycle(&mut self, index: u32, layout: &Layout, space: &mut Space) {
-        if layout.size > 0 {
-            let offset = self.entries[index as usize].offset;
-            space.give(offset..offset + layout.size);
+    /// An entry that is nobody's, with a set where the backend has sets.
+    fn take(&self, core: &Core, layout: &Layout) -> Result<u32> {
+        let pool = &mut *self.pool.lock();
+        if let Some(index) = pool.free.pop() {
+            return Ok(index);
         }
-        self.free.push(index);
+        let set = core.store().is_none().then(|| pool.allocate_set(&core.objects, layout));
+        let entry = Entry { set: set.transpose()?.unwrap_or_default(), ..Entry::default() };
+        Ok(self.entries.push(RwLock::new(entry)) as u32)
     }
+}
 
+impl Pool {
     /// Sets are reused, never freed, so a pool that is full or fragmented is simply left behind.
     fn allocate_set(&mut self, objects: &Objects, layout: &Layout) -> Result<vk::DescriptorSet> {
         loop {
-            let fresh = self.pool_room == 0;
+            let fresh = self.room == 0;
             if fresh {
                 let planes = |it: &TableBinding| if it.may_take_several() { MAX_PLANES } else { 1 };
                 let bindings =
                     layout.descs().map(|it| (it.ty, it.count.saturating_mul(planes(it))));
                 let each = bindings.clone().map(|it| u64::from(it.1)).sum::<u64>().max(1);
                 let most = (MAX_POOL_DESCRIPTORS / each).clamp(1, MAX_POOL_SETS.into()) as u32;
-                let sets = (self.pool_sets * 2).max(FIRST_POOL_SETS).min(most);
-                self.pool = create_pool(objects, bindings, sets, Default::default())?;
-                (self.pool_sets, self.pool_room) = (sets, sets);
+                let sets = (self.sets * 2).max(FIRST_POOL_SETS).min(most);
+                self.raw = create_pool(objects, bindings, sets, Default::default())?;
+                (self.sets, self.room) = (sets, sets);
             }
             let layouts = [layout.raw];
             let info = vk::DescriptorSetAllocateInfo::default()
-                .descriptor_pool(self.pool)
+                .descriptor_pool(self.raw)
                 .set_layouts(&layouts);
             // SAFETY: the pool was made for this layout, and `&mut self` keeps other threads out.
             match unsafe { objects.device.allocate_descriptor_sets(&info) } {
                 Ok(sets) => {
-                    self.pool_room -= 1;
+                    self.room -= 1;
                     return Ok(sets[0]);
                 }
                 Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY | vk::Result::ERROR_FRAGMENTED_POOL)
                     if !fresh =>
                 {
-                    self.pool_room = 0;
+                    self.room = 0;
                 }
                 Err(result) => {
                     return Err(Error::Vulkan { call: "vkAllocateDescriptorSets", result });
@@ -114,72 +130,90 @@ impl Store {
 }
 
 pub(super) fn take_region(space: &mut Space, size: u64) -> Result<u64> {
-    space.take(size).ok_or_else(|| {
+    (if size == 0 { Some(0) } else { space.take(size) }).ok_or_else(|| {
         TableError::Full { requested: size, used: space.used(), capacity: space.capacity() }.into()
     })
 }
 
-impl Heap {
-    /// A table that lasts until [`free_table`](Self::free_table). Write all its descriptors before
-    /// binding it.
-    pub fn allocate_table(&self, layout: TableLayout) -> Result<Table> {
-        self.new_table(layout, false)
+fn take_regions(space: &Mutex<[Space; 2]>, sizes: [u64; 2]) -> Result<[u64; 2]> {
+    if sizes == [0; 2] {
+        return Ok([0; 2]);
     }
+    let [resources, samplers] = &mut *space.lock();
+    let first = take_region(resources, sizes[0])?;
+    Ok([
+        first,
+        take_region(samplers, sizes[1]).inspect_err(|_| resources.give(first..first + sizes[0]))?,
+    ])
+}
 
-    /// A table that lasts for the current frame, and needs no freeing.
-    pub fn allocate_frame_table(&self, layout: TableLayout) -> Result<Table> {
-        self.new_table(layout, true)
+fn give_regions(space: &Mutex<[Space; 2]>, offsets: [u64; 2], sizes: [u64; 2]) {
+    for region in (0..2).filter(|region| sizes[*region] > 0) {
+        space.lock()[region].give(offsets[region]..offsets[region] + sizes[region]);
     }
+}
 
-    /// Ends a table's life. Its storage is reused once the current frame has completed.
-    pub fn free_table(&self, table: Table) -> Result<()> {
-        self.check_own(table.layout.heap, "table")?;
-        let store = &mut self.tables.state.write().stores[table.layout.index as usize];
-        let frame = self.frame();
-        let entry = store.get_mut(table, frame)?;
-        entry.generation += 1;
-        if entry.last_frame.is_none() {
-            store.pending.push_back((frame, table.index));
-        }
-        Ok(())
-    }
-
-    fn new_table(&self, handle: TableLayout, for_frame: bool) -> Result<Table> {
-        self.check_own(handle.heap, "table layout")?;
-        let (state, at) = (&mut *self.tables.state.write(), handle.index as usize);
-        let (layout, store) = (&state.layouts[at], &mut state.stores[at]);
-        if layout.push {
+impl Tables {
+    /// With a `last_frame`, the table needs no freeing.
+    pub(crate) fn allocate(
+        &self,
+        core: &Core,
+        handle: TableLayout,
+        last_frame: Option<u64>,
+    ) -> Result<Table> {
+        if self.layout(core, handle, "table layout")?.0.push {
             return Err(TableError::PushLayout.into());
         }
-        if store.free.is_empty() {
-            let set = match self.descriptors.buffer() {
-                Some(_) => vk::DescriptorSet::null(),
-                None => store.allocate_set(&self.objects, layout)?,
-            };
-            store.free.push(store.entries.len() as u32);
-            store.entries.push(Entry { set, ..Entry::default() });
-        }
-        let index = store.free[store.free.len() - 1];
-        let entry = &mut store.entries[index as usize];
-        if entry.set.is_null() {
-            entry.offset = take_region(&mut self.tables.space.lock(), layout.size)?;
-        }
-        store.free.pop();
+        self.allocate_any(core, handle, last_frame)
+    }
 
-        entry.generation += 1;
-        entry.last_frame = for_frame.then(|| self.frame());
-        entry.bound_in.store(0, Ordering::Relaxed);
-        entry.unwritten = layout.flags;
-        refill(&mut entry.written, layout.flags, false);
-        refill(&mut entry.bytes, layout.size as usize, 0);
-        refill(&mut entry.dynamic, layout.dynamics, BufferRange::whole(vk::Buffer::null(), 0));
-        let table = Table { layout: handle, index, generation: entry.generation };
-        if let Err(error) = self.write_initial_content(layout, entry) {
-            store.recycle(index, layout, &mut self.tables.space.lock());
-            return Err(error);
+    pub(super) fn allocate_any(
+        &self,
+        core: &Core,
+        handle: TableLayout,
+        last_frame: Option<u64>,
+    ) -> Result<Table> {
+        let (layout, store) = &self.layouts[handle.index as usize];
+        let index = store.take(core, layout)?;
+        let started =
+            self.start(core, layout, &mut store.entries[index as usize].write(), last_frame);
+        match (&started, last_frame) {
+            (Err(_), _) => store.pool.lock().free.push(index),
+            (Ok(_), Some(frame)) => store.pool.lock().pending.push_back((frame, index)),
+            (Ok(_), None) => {}
         }
-        store.pending.extend(entry.last_frame.map(|frame| (frame, index)));
-        Ok(table)
+        Ok(Table { layout: handle, index, generation: started? })
+    }
+
+    /// Returns the entry's new generation.
+    fn start(
+        &self,
+        core: &Core,
+        layout: &Layout,
+        entry: &mut Entry,
+        last_frame: Option<u64>,
+    ) -> Result<u64> {
+        entry.offsets = take_regions(&self.space, layout.sizes)?;
+        entry.generation += 1;
+        (entry.last_frame, entry.unwritten) = (last_frame, layout.flags);
+        *entry.bound_in.get_mut() = 0;
+        refill(&mut entry.written, layout.flags, false);
+        refill(&mut entry.bytes, layout.sizes.iter().sum::<u64>() as usize, 0);
+        refill(&mut entry.dynamic, layout.dynamics, BufferRange::whole(vk::Buffer::null(), 0));
+        let written = entry.write_initial_content(core, layout);
+        written.inspect_err(|_| give_regions(&self.space, entry.offsets, layout.sizes))?;
+        Ok(entry.generation)
+    }
+
+    pub(crate) fn free(&self, core: &Core, table: Table, frame: u64) -> Result<()> {
+        let (_, store) = self.layout(core, table.layout, "table")?;
+        let (mut pool, mut entry) = (store.pool.lock(), store.entry(table).write());
+        entry.check(table, frame)?;
+        entry.generation += 1;
+        if entry.last_frame.is_none() {
+            pool.pending.push_back((frame, table.index));
+        }
+        Ok(())
     }
 }
 

@@ -5,8 +5,8 @@ use bindless_heap::ash::vk::{self, Handle as _, ImageLayout as Layout};
 use bindless_heap::ash::{ext, khr};
 use bindless_heap::slot::SlotType;
 use bindless_heap::{
-    Backend, BufferRange, DescriptorKind as Kind, Handle, Heap, HeapDesc, PipelineLayout, Result,
-    ShaderHandle, Table, TableBinding, TableLayout, TableWrite,
+    Backend, BufferRange, DescriptorKind as Kind, Handle, Heap, HeapDesc, IntoResource,
+    PipelineLayout, Result, ShaderHandle, Table, TableBinding, TableLayout, TableWrite, TexelRef,
 };
 
 use crate::mock::{Content, ENGINE, Gpu, Object, Profile, State, ViewShape, profiles};
@@ -30,6 +30,13 @@ pub(crate) fn views(numbers: std::ops::Range<u64>) -> Vec<vk::ImageView> {
 
 pub(crate) fn buffer(n: u64) -> BufferRange {
     BufferRange::whole(object(n), 4096)
+}
+
+pub(crate) fn texels(n: u64) -> (TexelRef, Content) {
+    (
+        TexelRef::new(object(n), buffer(n).slice(0, 256), vk::Format::R32_UINT),
+        buffer_content(n, 0, 256),
+    )
 }
 
 pub(crate) fn texture_content(n: u64) -> Content {
@@ -72,6 +79,9 @@ pub(crate) fn placeholder(state: &State, kind: Kind) -> Content {
         Kind::CombinedImage => {
             let view = state.find(|it| matches!(it, Object::View(it) if *it == flat(false)));
             Content::Combined(view, READ, sampler)
+        }
+        Kind::UniformTexelBuffer | Kind::StorageTexelBuffer => {
+            Content::Buffer(zero_buffer(state), 4)
         }
         _ => Content::Acceleration(0),
     }
@@ -116,14 +126,17 @@ pub(crate) fn on_invented(backend: Backend, test: impl FnOnce(&Gpu, &Heap)) {
     test(&gpu, &heap);
 }
 
-pub(crate) fn register<T: SlotType>(heap: &Heap, it: impl Into<T::Resource>) -> Result<Handle<T>> {
+pub(crate) fn register<T: SlotType>(
+    heap: &Heap,
+    it: impl IntoResource<T::Resource>,
+) -> Result<Handle<T>> {
     // SAFETY: see the module's comment.
     unsafe { heap.register::<T>(it) }
 }
 
 pub(crate) fn batch<T: SlotType>(
     heap: &Heap,
-    resources: &[impl Into<T::Resource> + Copy],
+    resources: &[impl IntoResource<T::Resource> + Copy],
     handles: &mut Vec<Handle<T>>,
 ) -> Result<()> {
     // SAFETY: see the module's comment.
@@ -132,7 +145,7 @@ pub(crate) fn batch<T: SlotType>(
 
 pub(crate) fn transient<T: SlotType>(
     heap: &Heap,
-    resources: &[impl Into<T::Resource> + Copy],
+    resources: &[impl IntoResource<T::Resource> + Copy],
 ) -> Result<ShaderHandle<T>> {
     // SAFETY: see the module's comment.
     unsafe { heap.transient::<T>(resources) }

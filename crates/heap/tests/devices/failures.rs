@@ -57,6 +57,7 @@ fn a_failed_creation_leaves_nothing_behind_and_can_be_tried_again() {
         "vkCreateDescriptorPool",
         "vkAllocateDescriptorSets",
         "vkCreateBuffer",
+        "vkCreateBufferView",
         "vkCreateImage",
         "vkCreateImageView",
         "vkCreateSampler",
@@ -73,12 +74,15 @@ fn a_failed_creation_leaves_nothing_behind_and_can_be_tried_again() {
 fn full_video_memory_falls_back_to_host_memory() {
     let (gpu, desc) = (Gpu::new(profiles::invented()), small(&profiles::invented(), BOTH[0]));
     drop(gpu.heap(&desc).unwrap());
-    let last = gpu.state().fallible.iter().rposition(|call| *call == "vkAllocateMemory").unwrap();
-    gpu.state().fail_after(last, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY);
-    let _heap = gpu.heap(&desc).unwrap();
-    let state = gpu.state();
-    let buffer = state.buffer(state.commands.buffer.unwrap().address >> 32);
-    assert_eq!(state.memory(buffer.memory).ty, 3);
+    let calls = std::mem::take(&mut gpu.state().fallible);
+    let allocations = (0..calls.len()).filter(|at| calls[*at] == "vkAllocateMemory");
+    let types = allocations.filter_map(|at| {
+        gpu.state().fail_after(at, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY);
+        let _heap = gpu.heap(&desc).ok()?;
+        let state = gpu.state();
+        Some(state.memory(state.buffer(state.commands.buffer?.address >> 32).memory).ty)
+    });
+    assert_eq!(BTreeSet::from_iter(types), [3, 4].into());
 }
 
 /// An engine that notes each error and tries once more.

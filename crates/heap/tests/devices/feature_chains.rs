@@ -195,3 +195,18 @@ fn the_vulkan_memory_model_gets_its_device_scope() {
     let refusal = open(&gpu, true).unwrap_err().to_string();
     assert!(refusal.contains("lacks vulkanMemoryModelDeviceScope"), "{refusal}");
 }
+
+#[test]
+fn without_a_graphics_queue_the_set_up_commands_need_none() {
+    for (families, says_compute, needs_graphics) in
+        [(&[0, 2][..], false, true), (&[0, 2], true, false), (&[1, 2], false, false)]
+    {
+        let (gpu, desc) = device(vk::API_VERSION_1_3);
+        let queue = |family: &u32| vk::DeviceQueueCreateInfo::default().queue_family_index(*family);
+        let queues = Vec::from_iter(families.iter().map(queue));
+        let enabled =
+            gpu.open(&desc, vk::DeviceCreateInfo::default().queue_create_infos(&queues)).unwrap();
+        gpu.heap_on(&enabled.compute_setup(says_compute), &desc).unwrap();
+        assert_eq!(gpu.state().commands.needs_graphics, needs_graphics);
+    }
+}

@@ -1,6 +1,7 @@
 //! The heap's public API on mock devices that report what real GPUs report. No driver is needed.
 
 mod allocations;
+mod descriptor_heaps;
 mod engine;
 mod failures;
 mod feature_chains;

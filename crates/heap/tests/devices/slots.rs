@@ -8,7 +8,7 @@ use bindless_heap::{
 };
 
 use crate::engine::*;
-use crate::mock::{Content, ENGINE, FLUSH_ATOM, GARBAGE, Gpu, Object, profiles};
+use crate::mock::{Content, ENGINE, FLUSH_ATOM, GARBAGE, Gpu, MULTISAMPLED, Object, profiles};
 
 /// Takes slots of one kind in every way, frees them, and follows the bytes.
 fn follow<T: SlotType>(gpu: &Gpu, heap: &Heap, nth: impl Fn(u64) -> (T::Resource, Content)) {
@@ -60,6 +60,8 @@ fn every_kind_is_written_exactly_and_gets_its_placeholder_back() {
         });
         let uniform = |n| (buffer(n).slice(512, 48), buffer_content(n, 512, 48));
         follow::<slot::UniformBuffer>(gpu, heap, uniform);
+        follow::<slot::TextureBuffer>(gpu, heap, texels);
+        follow::<slot::ImageBuffer>(gpu, heap, texels);
         follow::<slot::Combined2D>(gpu, heap, |n| {
             let pair = ImageRef::from(view(n)).with_sampler(object(100 + n));
             (pair, Content::Combined(ENGINE + n, READ, ENGINE + 100 + n))
@@ -83,7 +85,8 @@ fn a_new_heap_holds_placeholders_and_nothing_else() {
 
         for array in &info.arrays {
             let (binding, blank) = (array.kind.binding(), placeholder(&state, array.kind));
-            let count = array.length + u32::from(array.kind == Kind::StorageBuffer);
+            let trailing = [0, 7, 2, 1].get(binding as usize).unwrap_or(&0);
+            let count = array.length + trailing;
             (0..count).for_each(|at| state.patch(&mut expected, binding, at, blank));
             let laid_out = state.bound(0).layout.binding(binding);
             assert_eq!(laid_out.count, count);
@@ -95,7 +98,8 @@ fn a_new_heap_holds_placeholders_and_nothing_else() {
 
         state.patch(&mut expected, 3, 0, zeros_of(&state));
 
-        // The first slots hold one placeholder for each view type, in the order of `slot`.
+        // Each view type has a placeholder, in the order of `slot`: in the first slots, and then
+        // after the last.
         let (colour, depth) = (Format::R8G8B8A8_UNORM, Format::D16_UNORM);
         let sampled = [
             (View::TYPE_2D, colour),
@@ -108,7 +112,15 @@ fn a_new_heap_holds_placeholders_and_nothing_else() {
             (View::TYPE_2D, depth),
             (View::TYPE_2D_ARRAY, depth),
             (View::CUBE, depth),
+            (View::TYPE_1D, colour),
+            (View::TYPE_1D_ARRAY, colour),
+            (MULTISAMPLED, colour),
+            (MULTISAMPLED, depth),
+            (View::CUBE_ARRAY, depth),
         ];
+        let integers = [View::TYPE_2D_ARRAY, View::CUBE, View::CUBE_ARRAY, View::TYPE_3D]
+            .map(|ty| [(ty, Format::R8G8B8A8_UINT), (ty, Format::R8G8B8A8_SINT)]);
+        let sampled = [&sampled[..], integers.as_flattened()].concat();
         let storage = [
             (View::TYPE_2D, colour),
             (View::TYPE_2D_ARRAY, colour),
@@ -116,9 +128,14 @@ fn a_new_heap_holds_placeholders_and_nothing_else() {
             (View::TYPE_2D, Format::R32_UINT),
             (View::TYPE_3D, Format::R32_UINT),
             (View::TYPE_2D, Format::R32_SINT),
+            (View::TYPE_1D, colour),
+            (View::TYPE_2D_ARRAY, Format::R32_UINT),
+            (View::TYPE_2D_ARRAY, Format::R32_SINT),
+            (View::TYPE_3D, Format::R32_SINT),
         ];
-        for (binding, shapes) in [(1, &sampled[..]), (2, &storage[..])] {
-            for (at, &(ty, format)) in (0..).zip(shapes) {
+        for (binding, reserved, shapes) in [(1, 16, &sampled[..]), (2, 8, &storage[..])] {
+            let places = (0..reserved).chain(info.arrays[binding as usize].length..);
+            for (at, &(ty, format)) in places.zip(shapes) {
                 let content = placeholder_view(&state, (ty, format, binding == 2));
                 state.patch(&mut expected, binding, at, content);
             }
@@ -134,7 +151,7 @@ fn a_new_heap_holds_placeholders_and_nothing_else() {
             state.patch(&mut expected, 5, at, content);
         }
         state.assert_equals(&expected);
-        assert_eq!(state.commands.clears, 10);
+        assert_eq!(state.commands.clears, 17);
     });
 }
 

@@ -310,3 +310,46 @@ fn a_ycbcr_sampler_gets_all_the_descriptors_that_it_takes() {
         }
     });
 }
+
+#[test]
+fn a_write_of_many_descriptors_is_one_call_on_a_set() {
+    on_invented(Backend::Set, |gpu, heap| {
+        let bindings = [
+            Binding::new(0, Type::SAMPLED_IMAGE).count(200),
+            Binding::new(1, Type::UNIFORM_BUFFER),
+        ];
+        let table = heap.allocate_table(layouts(heap, &bindings).unwrap().0).unwrap();
+        let images = (0..200).map(|n| Write::image(0, view(n.into())).at(n));
+        gpu.state().updates.clear();
+        write(heap, table, &Vec::from_iter(images.chain([Write::buffer(1, buffer(1))]))).unwrap();
+        let updates = &gpu.state().updates;
+        assert_eq!((updates.len(), updates[0].iter().map(|it| it.1).sum()), (1, 201u32));
+    });
+}
+
+#[test]
+fn a_thread_that_is_held_up_in_one_table_holds_up_no_other() {
+    for backend in BOTH {
+        on_invented(backend, |gpu, heap| {
+            let (layout, pipeline) =
+                layouts(heap, &[Binding::new(0, Type::SAMPLED_IMAGE)]).unwrap();
+            let [stalled, other] = [0, 1].map(|_| heap.allocate_table(layout).unwrap());
+            // While the driver is locked, the first write waits inside it, with its table's lock.
+            let (driver, (sender, receiver)) = (gpu.state(), std::sync::mpsc::channel());
+            let cmd = gpu.cmd;
+            std::thread::scope(|scope| {
+                scope.spawn(|| write(heap, stalled, &[Write::image(0, view(1))]).unwrap());
+                std::thread::sleep(std::time::Duration::from_millis(100));
+                // These take the other table's lock, and fail before they reach the driver.
+                // SAFETY: the objects are the mock's.
+                scope.spawn(move || unsafe {
+                    let wrote = write(heap, other, &[Write::image(5, view(1))]);
+                    sender.send([wrote, heap.bind_table(cmd, COMPUTE, pipeline, 1, other, &[])])
+                });
+                let outcomes = receiver.recv_timeout(std::time::Duration::from_secs(20));
+                drop(driver);
+                assert!(outcomes.unwrap().iter().all(Result::is_err));
+            });
+        });
+    }
+}

@@ -28,7 +28,7 @@ impl Validation {
     /// The heap to use under this validation.
     pub(crate) fn adapt(self, heap: &HeapDesc) -> HeapDesc {
         let with = |backend| heap.clone().backend(backend);
-        if self != Self::GpuAssisted {
+        if self != Self::GpuAssisted || *heap == with(Backend::Heap) {
             heap.clone()
         } else if *heap == with(Backend::Buffer) {
             log::warn!(

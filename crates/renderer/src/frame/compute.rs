@@ -45,7 +45,7 @@ impl<P: Pod> ComputePass<'_, P> {
         }
         // SAFETY: the pipeline and the heap are bound, and its creator vouched for the shader.
         unsafe {
-            gpu.heap.push(cmd, push);
+            gpu.push(cmd, push);
             gpu.device().cmd_dispatch(cmd, groups[0], groups[1], groups[2]);
         }
         Ok(())

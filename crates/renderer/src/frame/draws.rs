@@ -71,7 +71,7 @@ impl<P: Pod> Draws<'_, P> {
         let (gpu, cmd) = (&**self.gpu, self.cmd);
         // SAFETY: the pipeline and the heap are bound, and its creator vouched for the shaders.
         unsafe {
-            gpu.heap.push(cmd, push);
+            gpu.push(cmd, push);
             let (vertex_count, instance_count) = (count(&vertices), count(&instances));
             gpu.device().cmd_draw(
                 cmd,
@@ -98,7 +98,7 @@ impl<P: Pod> Draws<'_, P> {
         let (indices, copies) = (count(&range), count(&instances));
         // SAFETY: as in `draw`, and the range lies within the bound indices.
         unsafe {
-            self.gpu.heap.push(cmd, push);
+            self.gpu.push(cmd, push);
             device.cmd_draw_indexed(
                 cmd,
                 indices,
@@ -144,7 +144,7 @@ impl<P: Pod> Draws<'_, P> {
         let offset = u64::from(range.start) * u64::from(stride);
         // SAFETY: as in `draw`; the range was checked, and the caller vouches for the commands.
         unsafe {
-            self.gpu.heap.push(cmd, push);
+            self.gpu.push(cmd, push);
             device.cmd_draw_indexed_indirect(cmd, commands.raw(), offset, draws, stride);
         }
         Ok(())

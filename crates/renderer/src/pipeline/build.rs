@@ -1,8 +1,7 @@
 //! Creating the Vulkan pipeline.
 
-use std::collections::HashSet;
-
 use ash::vk::{self, BlendFactor as Factor};
+use bindless_heap::Shader;
 
 use super::{Blend, GraphicsState, Shared};
 use crate::error::{Result, failed, invalid};
@@ -19,36 +18,8 @@ impl Drop for Module<'_> {
 
 /// The words of a module, if the file is whole. Hot reload can meet one that is half written.
 fn words_of(file: &str, bytes: &[u8]) -> Result<Vec<u32>> {
-    let words = ash::util::read_spv(&mut std::io::Cursor::new(bytes)).ok();
-    words
-        .filter(|words| is_whole(words))
-        .ok_or_else(|| invalid(file, "it is not a whole SPIR-V module. Compile the shader again"))
-}
-
-/// Whether no instruction or function is cut short, and every function that is used is there.
-fn is_whole(words: &[u32]) -> bool {
-    const HEADER_WORDS: usize = 5;
-    const ENTRY_POINT: u32 = 15;
-    const FUNCTION: u32 = 54;
-    const FUNCTION_END: u32 = 56;
-    const FUNCTION_CALL: u32 = 57;
-    let (mut used, mut defined, mut ends) = (HashSet::<u32>::new(), HashSet::<u32>::new(), 0);
-    let mut rest = words.get(HEADER_WORDS..).unwrap_or_default();
-    while let Some(first) = rest.first() {
-        let Some((instruction @ [_, ..], after)) = rest.split_at_checked((first >> 16) as usize)
-        else {
-            return false;
-        };
-        match first & 0xffff {
-            ENTRY_POINT => used.extend(instruction.get(2)),
-            FUNCTION_CALL => used.extend(instruction.get(3)),
-            FUNCTION => defined.extend(instruction.get(2)),
-            FUNCTION_END => ends += 1,
-            _ => {}
-        }
-        rest = after;
-    }
-    ends > 0 && ends == defined.len() && used.is_subset(&defined)
+    let problem = "it is not a whole SPIR-V module. Compile the shader again";
+    Ok(Shader::<()>::load(file, bytes).map_err(|_| invalid(file, problem))?.words())
 }
 
 impl Shared {
@@ -59,13 +30,14 @@ impl Shared {
         let (mut modules, mut stages) = (Vec::new(), Vec::new());
         let mut setup = self.gpu.heap.pipeline(&self.name);
         for (stage, bytes) in self.stages.iter().zip(code) {
-            let words = words_of(stage.file, bytes)?;
+            let words = words_of(&stage.file, bytes)?;
+            setup.check(bytemuck::cast_slice(&words), c"main")?;
             let info = vk::ShaderModuleCreateInfo::default().code(&words);
             // SAFETY: the caller vouches for the code.
             let module = unsafe { device.create_shader_module(&info, None) };
             let module = module.map_err(failed("vkCreateShaderModule"))?;
             modules.push(Module(device, module));
-            setup.module(module, bytes);
+            setup.module(module, bytemuck::cast_slice(&words));
             let info = vk::PipelineShaderStageCreateInfo::default();
             stages.push(info.stage(stage.flags).module(module).name(c"main"));
         }

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use ash::vk::{self, FormatFeatureFlags as Feature};
-use bindless_heap::{AcceptsPush, PipelineLayout, Shader};
+use bindless_heap::{AcceptsPush, LoadedShader, PipelineLayout};
 
 use super::Stage;
 use crate::ImageDesc;
@@ -22,8 +22,8 @@ pub struct ComputeDesc<P> {
 }
 
 impl<P> ComputeDesc<P> {
-    /// With the heap as its only set.
-    pub fn new(shader: Shader<impl AcceptsPush<P>>) -> Self {
+    /// With the heap as its only set. The shader is a generated constant, or one loaded at run time.
+    pub fn new<C: AcceptsPush<P>>(shader: impl Into<LoadedShader<C>>) -> Self {
         let stage = Stage::new(vk::ShaderStageFlags::COMPUTE, shader);
         Self { stage, layout: None, push: PhantomData }
     }
@@ -73,14 +73,17 @@ pub struct GraphicsDesc<P> {
 
 impl<P> GraphicsDesc<P> {
     /// No targets, blending or culling yet.
-    pub fn new(vertex: Shader<impl AcceptsPush<P>>, fragment: Shader<impl AcceptsPush<P>>) -> Self {
+    pub fn new<V: AcceptsPush<P>, F: AcceptsPush<P>>(
+        vertex: impl Into<LoadedShader<V>>,
+        fragment: impl Into<LoadedShader<F>>,
+    ) -> Self {
         let mut desc = Self::vertex_only(vertex);
         desc.stages.push(Stage::new(vk::ShaderStageFlags::FRAGMENT, fragment));
         desc
     }
 
     /// For passes that write only depth.
-    pub fn vertex_only(vertex: Shader<impl AcceptsPush<P>>) -> Self {
+    pub fn vertex_only<V: AcceptsPush<P>>(vertex: impl Into<LoadedShader<V>>) -> Self {
         Self {
             stages: vec![Stage::new(vk::ShaderStageFlags::VERTEX, vertex)],
             layout: None,

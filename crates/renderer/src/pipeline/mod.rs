@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk::{self, Handle};
-use bindless_heap::{PipelineLayout, Shader};
+use bindless_heap::{LoadedShader, PipelineLayout};
 use bytemuck::Pod;
 
 pub(crate) use desc::GraphicsState;
@@ -22,16 +22,23 @@ use crate::frame::Formats;
 use crate::gpu::Gpu;
 use crate::memory::Object;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone)]
 struct Stage {
     flags: vk::ShaderStageFlags,
-    file: &'static str,
-    embedded: &'static [u8],
+    file: String,
+    embedded: Vec<u8>,
 }
 
 impl Stage {
-    fn new<P>(flags: vk::ShaderStageFlags, shader: Shader<P>) -> Self {
-        Self { flags, file: shader.name(), embedded: shader.bytes() }
+    fn new<P>(flags: vk::ShaderStageFlags, shader: impl Into<LoadedShader<P>>) -> Self {
+        let shader = shader.into();
+        Self { flags, file: shader.name().into(), embedded: shader.bytes().into() }
+    }
+}
+
+impl std::fmt::Debug for Stage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.file.fmt(f)
     }
 }
 
@@ -105,7 +112,7 @@ impl Renderer {
         let formats = desc.check(&self.gpu.core, name)?;
         let graphics = Some((desc.state, formats));
         // SAFETY: passed on to the caller.
-        let shared = unsafe { self.share(name, desc.stages.clone(), desc.layout, graphics) }?;
+        let shared = unsafe { self.share::<P>(name, desc.stages.clone(), desc.layout, graphics) }?;
         Ok(GraphicsPipeline { shared, formats, push: PhantomData })
     }
 
@@ -119,23 +126,29 @@ impl Renderer {
         desc: &ComputeDesc<P>,
     ) -> Result<ComputePipeline<P>> {
         // SAFETY: passed on to the caller.
-        let shared = unsafe { self.share(name, vec![desc.stage], desc.layout, None) }?;
+        let shared = unsafe { self.share::<P>(name, vec![desc.stage.clone()], desc.layout, None) }?;
         self.watch(&shared);
         Ok(ComputePipeline { shared, push: PhantomData })
     }
 
     /// # Safety
     /// As for [`Self::create_graphics_pipeline`].
-    unsafe fn share(
+    unsafe fn share<P>(
         &self,
         name: &str,
         stages: Vec<Stage>,
         layout: Option<PipelineLayout>,
         graphics: Option<(GraphicsState, Formats)>,
     ) -> Result<Arc<Shared>> {
+        const { assert!(size_of::<P>().is_multiple_of(4), "pad push constants to whole words") };
+        let (needed, available) = (size_of::<P>() as u32, self.heap().info().push_bytes);
+        if needed > available {
+            let pipeline = name.into();
+            return Err(bindless_heap::Error::PushTooLarge { pipeline, needed, available }.into());
+        }
         let (gpu, name, raw) = (self.gpu.clone(), name.into(), AtomicU64::new(0));
         let shared = Shared { gpu, name, stages, layout, graphics, raw };
-        let code: Vec<_> = shared.stages.iter().map(|stage| stage.embedded).collect();
+        let code: Vec<_> = shared.stages.iter().map(|stage| &stage.embedded[..]).collect();
         // SAFETY: passed on to the caller.
         shared.replace(unsafe { shared.build(&code) }?);
         Ok(Arc::new(shared))

@@ -75,7 +75,7 @@ impl Watched {
             let metadata = std::fs::metadata(folder.join(file)).ok()?;
             Some((metadata.modified().ok()?, metadata.len()))
         };
-        let now: Vec<Stamp> = pipeline.stages.iter().map(|stage| stamp(stage.file)).collect();
+        let now: Vec<Stamp> = pipeline.stages.iter().map(|stage| stamp(&stage.file)).collect();
         // An edit to a shared include rewrites the stages one after another: wait for a quiet poll.
         let quiet = std::mem::replace(&mut self.seen, now) == self.seen;
         if quiet && self.tried != self.seen {
@@ -90,7 +90,7 @@ impl Watched {
         let current = self.code.get_or_insert_with(embedded);
         let code: Vec<_> = (pipeline.stages.iter().zip(&*current))
             .map(|(stage, current)| {
-                std::fs::read(folder.join(stage.file)).unwrap_or(current.clone())
+                std::fs::read(folder.join(&stage.file)).unwrap_or(current.clone())
             })
             .collect();
         if code == *current {

@@ -4,7 +4,7 @@ use crate::module::{DescriptorKind, Flags, Lines, Module};
 use crate::{HeapInterface, Problem, ProblemKind};
 
 /// The kind of descriptor at each binding.
-const BINDINGS: [DescriptorKind; 8] = [
+const BINDINGS: [DescriptorKind; 10] = [
     DescriptorKind::Sampler,
     DescriptorKind::SampledImage,
     DescriptorKind::StorageImage,
@@ -13,6 +13,8 @@ const BINDINGS: [DescriptorKind; 8] = [
     DescriptorKind::CombinedImageSampler,
     DescriptorKind::AccelerationStructure,
     DescriptorKind::StorageBuffer,
+    DescriptorKind::UniformTexelBuffer,
+    DescriptorKind::StorageTexelBuffer,
 ];
 const DATA_BINDING: u32 = 7;
 const DATA_BLOCK: &str = "BindlessHeapData";

@@ -74,6 +74,12 @@ impl Instance {
         self.messenger.is_some()
     }
 
+    pub fn has_extension(&self, physical: vk::PhysicalDevice, name: &CStr) -> bool {
+        // SAFETY: this only queries one of the live instance's devices.
+        let all = unsafe { self.raw.enumerate_device_extension_properties(physical) };
+        all.is_ok_and(|all| all.iter().any(|it| it.extension_name_as_c_str() == Ok(name)))
+    }
+
     /// The best device that can draw and compute, with the queue family that does.
     pub fn choose_device(&self) -> Result<(vk::PhysicalDevice, u32)> {
         let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;

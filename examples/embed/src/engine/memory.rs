@@ -19,25 +19,27 @@ pub struct ImageSpec {
     pub format: vk::Format,
     pub size: [u32; 2],
     pub layers: u32,
+    pub samples: vk::SampleCountFlags,
     pub usage: vk::ImageUsageFlags,
 }
 
 #[derive(Clone, Copy)]
 pub struct Image {
     pub view: vk::ImageView,
+    /// What the view was made from.
+    pub info: vk::ImageViewCreateInfo<'static>,
     pub spec: ImageSpec,
-    raw: vk::Image,
 }
 
 impl ImageSpec {
     /// A 2D texture.
     pub fn new(format: vk::Format, size: [u32; 2]) -> Self {
         let (shape, usage) = (vk::ImageViewType::TYPE_2D, vk::ImageUsageFlags::SAMPLED);
-        Self { shape, format, size, layers: 1, usage }
+        Self { shape, format, size, layers: 1, samples: vk::SampleCountFlags::TYPE_1, usage }
     }
 
     /// The layout that it has between commands.
-    fn layout(&self) -> Layout {
+    pub fn layout(&self) -> Layout {
         let only_sampled = self.usage == vk::ImageUsageFlags::SAMPLED;
         if only_sampled { Layout::SHADER_READ_ONLY_OPTIMAL } else { Layout::GENERAL }
     }
@@ -136,9 +138,10 @@ impl Engine {
             .extent(whole.image_extent)
             .mip_levels(1)
             .array_layers(range.layer_count)
-            .samples(vk::SampleCountFlags::TYPE_1)
+            .samples(spec.samples)
             .usage(spec.usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST);
         match spec.shape {
+            Shape::TYPE_1D | Shape::TYPE_1D_ARRAY => info.image_type = vk::ImageType::TYPE_1D,
             Shape::TYPE_3D => info.image_type = vk::ImageType::TYPE_3D,
             Shape::CUBE | Shape::CUBE_ARRAY => info.flags = vk::ImageCreateFlags::CUBE_COMPATIBLE,
             _ => {}
@@ -156,19 +159,19 @@ impl Engine {
     pub fn image(&self, cmd: vk::CommandBuffer, spec: ImageSpec, texels: &[u8]) -> Result<Image> {
         let (device, raw, written) =
             (&self.device, self.bare_image(spec)?, Layout::TRANSFER_DST_OPTIMAL);
-        let view = vk::ImageViewCreateInfo::default().view_type(spec.shape).format(spec.format);
+        let info = vk::ImageViewCreateInfo::default().view_type(spec.shape).format(spec.format);
+        let info = info.image(raw).subresource_range(spec.range());
         // SAFETY: the image is bound, and `cmd` is recording.
         unsafe {
             let view =
-                device.create_image_view(&view.image(raw).subresource_range(spec.range()), None)?;
-            let view = self.own(view, ash::Device::destroy_image_view);
+                self.own(device.create_image_view(&info, None)?, ash::Device::destroy_image_view);
             self.barrier(cmd, &[spec.change(raw, Layout::UNDEFINED, written)]);
             if !texels.is_empty() {
                 let source = self.buffer(vk::BufferUsageFlags::TRANSFER_SRC, texels)?;
                 device.cmd_copy_buffer_to_image(cmd, source.raw, raw, written, &[spec.whole()]);
             }
             self.barrier(cmd, &[spec.change(raw, written, spec.layout())]);
-            Ok(Image { view, spec, raw })
+            Ok(Image { view, info, spec })
         }
     }
 
@@ -182,7 +185,7 @@ impl Engine {
         unsafe {
             self.device.cmd_copy_image_to_buffer(
                 cmd,
-                image.raw,
+                image.info.image,
                 Layout::GENERAL,
                 target.raw,
                 &whole,

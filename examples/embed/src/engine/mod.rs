@@ -6,6 +6,7 @@
 mod instance;
 mod memory;
 mod pass;
+mod shader_objects;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -14,6 +15,7 @@ use ash::vk;
 pub use instance::{API_VERSION, Instance};
 pub use memory::{Buffer, Image, ImageSpec};
 pub use pass::Pass;
+pub use shader_objects::{SHADER_OBJECT_EXTENSIONS, shader_info};
 
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 

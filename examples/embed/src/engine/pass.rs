@@ -2,13 +2,14 @@
 
 use ash::vk;
 
-use super::{Engine, Image, Result};
+use super::{Engine, Image, ImageSpec, Result};
 
 #[derive(Clone, Copy)]
 pub struct Pass {
     pub raw: vk::RenderPass,
     pub framebuffer: vk::Framebuffer,
     pub area: vk::Rect2D,
+    samples: vk::SampleCountFlags,
 }
 
 impl Engine {
@@ -17,7 +18,7 @@ impl Engine {
         let layout = vk::ImageLayout::GENERAL;
         let attachments = [vk::AttachmentDescription::default()
             .format(target.spec.format)
-            .samples(vk::SampleCountFlags::TYPE_1)
+            .samples(target.spec.samples)
             .load_op(vk::AttachmentLoadOp::CLEAR)
             .initial_layout(layout)
             .final_layout(layout)];
@@ -25,14 +26,14 @@ impl Engine {
         let subpasses = [vk::SubpassDescription::default().color_attachments(&colors)];
         let info =
             vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
-        self.pass_from(&info, &[target.view], target.spec.size)
+        self.pass_from(&info, &[target.view], target.spec)
     }
 
     pub fn pass_from(
         &self,
         info: &vk::RenderPassCreateInfo<'_>,
         views: &[vk::ImageView],
-        [width, height]: [u32; 2],
+        ImageSpec { size: [width, height], samples, .. }: ImageSpec,
     ) -> Result<Pass> {
         let targets = vk::FramebufferCreateInfo::default().attachments(views);
         let targets = targets.width(width).height(height).layers(1);
@@ -42,7 +43,7 @@ impl Engine {
             let raw = self.own(raw, ash::Device::destroy_render_pass);
             let framebuffer = self.device.create_framebuffer(&targets.render_pass(raw), None)?;
             let framebuffer = self.own(framebuffer, ash::Device::destroy_framebuffer);
-            Ok(Pass { raw, framebuffer, area: vk::Extent2D { width, height }.into() })
+            Ok(Pass { raw, framebuffer, area: vk::Extent2D { width, height }.into(), samples })
         }
     }
 
@@ -91,8 +92,8 @@ impl Engine {
             .viewports(&viewports)
             .scissors(&scissors);
         let raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
-        let samples = vk::PipelineMultisampleStateCreateInfo::default()
-            .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+        let samples =
+            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(pass.samples);
         let opaque = [vk::PipelineColorBlendAttachmentState::default()
             .color_write_mask(vk::ColorComponentFlags::RGBA)];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&opaque);

@@ -27,6 +27,9 @@ pub(crate) fn run(args: &[OsString]) -> Result {
         (None, [only]) if only == "--drivers" => {
             let drivers = [Driver::LavapipeNext].into_iter().chain(Driver::tested_chips());
             let mut steps = on_drivers(drivers.collect());
+            steps.push(step("a short soak", |suite| {
+                soak::on_every_pair(suite.binary(soak::BINARY)?, &[Driver::LavapipeNext], Some(12))
+            }));
             steps.push(step("shader cost", shader_cost));
             steps
         }
@@ -63,7 +66,7 @@ fn every_check() -> Vec<Step> {
     ];
     steps.extend(gpu_tests(&STABLE_DRIVERS));
     steps.push(step("a short soak", |suite| {
-        soak::on_every_pair(suite.binary(soak::BINARY)?, Some(12))
+        soak::on_every_pair(suite.binary(soak::BINARY)?, &STABLE_DRIVERS, Some(12))
     }));
     steps
 }

@@ -12,8 +12,9 @@ use std::process::{Command, Stdio};
 /// Every cargo step selects the same packages and features, so none rebuilds another's work.
 const EVERYTHING: [&str; 2] = ["--workspace", "--all-features"];
 const GPU_TESTS_FOLDER: &str = "crates/gpu-tests";
-/// The GPU tests for drivers that execute nothing. All the others read results back.
+/// The GPU tests for drivers that execute nothing, and those for any driver. The rest need results.
 const SHIM_TESTS: &str = "shimmed";
+const ANY_DRIVER_TESTS: &str = "adoption";
 
 /// What earlier steps leave for later ones.
 #[derive(Default)]
@@ -98,7 +99,8 @@ impl Suite {
         environment.set("BINDLESS_EXAMPLES_DIR", examples);
         self.run_tests(&environment, |test| {
             test.package_folder.ends_with(GPU_TESTS_FOLDER)
-                && (test.target != SHIM_TESTS) == driver.executes()
+                && ((test.target != SHIM_TESTS) == driver.executes()
+                    || test.target == ANY_DRIVER_TESTS)
         })
     }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use bindless_gpu_tests::rig::Code;
-use bindless_heap::HeapDesc;
+use bindless_heap::{Backend, HeapDesc};
 use measure::{Compiler, Cost};
 
 const USAGE: &str = "\
@@ -21,6 +21,9 @@ Usage: cargo xtask bench --shaders [--driver D] [--each] [--from DIR] [--assembl
 
 /// Each mode's name, and the most instructions that it may take over hand-written code.
 const MODES: [(&str, f64); 3] = [("default", 1.35), ("no guards", 1.10), ("checked", 6.0)];
+
+/// The most instructions on descriptor heaps, over those on a descriptor buffer.
+const ON_HEAPS: f64 = 1.06;
 
 /// The shaders of one pipeline, in the order of their stages.
 type Files = Vec<(String, Vec<u8>)>;
@@ -82,6 +85,20 @@ fn print_each(rows: &[Row]) {
     }
 }
 
+/// Our default shaders' instructions on one backend over the other's, where the driver has both.
+fn heaps_over_buffer(pairs: &BTreeMap<String, Pair>) -> Option<f64> {
+    let has_heaps =
+        Compiler::new(HeapDesc::default().allow_heap_backend(true)).backend() == Backend::Heap;
+    has_heaps.then(|| {
+        let [heap, buffer] = [Backend::Heap, Backend::Buffer].map(|backend| {
+            let compiler = Compiler::new(HeapDesc::default().backend(backend));
+            let costs = pairs.values().flat_map(|[ours, _]| compiler.costs(&code(ours)));
+            geometric_mean(costs.map(|it| it.instructions))
+        });
+        heap / buffer
+    })
+}
+
 fn run() -> Result<(), String> {
     let mut args = pico_args::Arguments::from_env();
     let (each, check) = (args.contains("--each"), args.contains("--check"));
@@ -137,9 +154,14 @@ fn run() -> Result<(), String> {
     let [default, bare, checked] = instructions;
     let times = if check { String::new() } else { three(modes.each_ref().map(time)) };
     let (registers, spills) = (three(ratios(|it| it.registers)), spills.join(" / "));
+    let on_heaps = heaps_over_buffer(&pairs);
+    let heaps = on_heaps.map(|ratio| format!("{ratio:.2}")).unwrap_or_default();
     println!(
-        "{default:.2} | {bare:.2} | {checked:.2} | {registers} | {spills} | {times} | {size:.1}"
+        "{default:.2} | {bare:.2} | {checked:.2} | {registers} | {spills} | {times} | {size:.1} | {heaps}"
     );
+    if let Some(ratio) = on_heaps.filter(|ratio| check && *ratio > ON_HEAPS) {
+        return Err(format!("heap: {ratio:.3} times buffer's instructions is past {ON_HEAPS}"));
+    }
 
     let missed =
         MODES.iter().zip(instructions).find(|((_, target), ratio)| check && ratio > target);

@@ -5,7 +5,7 @@ use std::time::Instant;
 use ash::vk::{self, ShaderStageFlags as Stage};
 use bindless_gpu_tests::engine::{Instance, Pass};
 use bindless_gpu_tests::rig::{Code, Extra, Rig};
-use bindless_heap::HeapDesc;
+use bindless_heap::{Backend, HeapDesc};
 
 /// One stage's machine code.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +29,10 @@ impl Compiler {
         let (instance, device) = (&rig.engine().instance.raw, rig.device());
         let extension = ash::khr::pipeline_executable_properties::Device::new(instance, device);
         Self { rig, pass, extension }
+    }
+
+    pub(crate) fn backend(&self) -> Backend {
+        self.rig.backend()
     }
 
     fn build(&self, code: &[Code<'_>], flags: vk::PipelineCreateFlags) -> vk::Pipeline {

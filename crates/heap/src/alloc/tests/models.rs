@@ -82,7 +82,7 @@ impl SlotModel {
     }
 
     fn step(&mut self) {
-        let (view, free) = (self.rng.u8(..16), self.count(|it| *it == Use::Free) as usize);
+        let (view, free) = (self.rng.u8(..32), self.count(|it| *it == Use::Free) as usize);
         let some = self.rng.usize(1..=self.uses.len() / 3 + 2);
         match self.rng.u8(..10) {
             0..3 => {

@@ -33,6 +33,7 @@ pub(crate) struct Commands {
     pub pushed: Vec<(u32, u32, Content)>,
     pub push_constants: Vec<u8>,
     pub clears: usize,
+    pub needs_graphics: bool,
 }
 
 /// All the bytes of the storage that a set lies in, as the device sees them.
@@ -250,5 +251,6 @@ entry_points! {
         _ranges: *const c_void,
     ) {
         gpu.commands.clears += 1;
+        gpu.commands.needs_graphics = true;
     }
 }

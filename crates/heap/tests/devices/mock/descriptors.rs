@@ -22,7 +22,7 @@ pub(crate) enum Content {
 }
 
 /// No byte has its top bit set, so none looks like garbage.
-fn pattern(ty: Type, first: u64, second: u64, out: &mut [u8]) {
+pub(super) fn pattern(ty: Type, first: u64, second: u64, out: &mut [u8]) {
     let mut seed = (first ^ first >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         ^ second.wrapping_mul(0xc2b2_ae3d_27d4_eb4f)
         ^ ty.as_raw() as u64;
@@ -84,6 +84,8 @@ impl State {
     fn check_range(&mut self, ty: Type, address: u64, range: u64) {
         let (usage, most) = match ty {
             Type::UNIFORM_BUFFER | Type::UNIFORM_BUFFER_DYNAMIC => (Usage::UNIFORM_BUFFER, 16_384),
+            Type::UNIFORM_TEXEL_BUFFER => (Usage::UNIFORM_TEXEL_BUFFER, 1 << 16),
+            Type::STORAGE_TEXEL_BUFFER => (Usage::STORAGE_TEXEL_BUFFER, 1 << 16),
             _ => (Usage::STORAGE_BUFFER, 1 << 27),
         };
         require!(self, address.is_multiple_of(self.profile.offset_alignment), "12265, 12266");
@@ -95,7 +97,7 @@ impl State {
         }
     }
 
-    fn checked(&mut self, ty: Type, content: Content) -> Content {
+    pub(super) fn checked(&mut self, ty: Type, content: Content) -> Content {
         match content {
             Content::Sampler(sampler) => self.check_sampler(sampler),
             Content::Image(view, layout) => self.check_view(ty, view, layout),
@@ -133,9 +135,13 @@ impl State {
                     let raw = (*list.p_acceleration_structures.add(n)).as_raw();
                     Content::Acceleration(raw << 32)
                 }
-                // A buffer view stands for the first 256 bytes of the buffer with its number.
+                // An engine's view stands for the first 256 bytes of the buffer with its number.
                 Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => {
-                    Content::Buffer(self.address((*write.p_texel_buffer_view.add(n)).as_raw()), 256)
+                    let raw = (*write.p_texel_buffer_view.add(n)).as_raw();
+                    match self.objects.get(raw as usize) {
+                        Some(&Object::BufferView(address, size)) => Content::Buffer(address, size),
+                        _ => Content::Buffer(self.address(raw), 256),
+                    }
                 }
                 _ if is_image(ty) => image_content(ty, &*write.p_image_info.add(n)),
                 _ => match *write.p_buffer_info.add(n) {

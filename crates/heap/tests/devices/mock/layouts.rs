@@ -82,6 +82,8 @@ fn after_bind_feature(ty: Type) -> &'static str {
         Type::STORAGE_IMAGE => "descriptor_binding_storage_image_update_after_bind",
         Type::STORAGE_BUFFER => "descriptor_binding_storage_buffer_update_after_bind",
         Type::UNIFORM_BUFFER => "descriptor_binding_uniform_buffer_update_after_bind",
+        Type::UNIFORM_TEXEL_BUFFER => "descriptor_binding_uniform_texel_buffer_update_after_bind",
+        Type::STORAGE_TEXEL_BUFFER => "descriptor_binding_storage_texel_buffer_update_after_bind",
         Type::ACCELERATION_STRUCTURE_KHR => {
             "descriptor_binding_acceleration_structure_update_after_bind"
         }
@@ -225,10 +227,10 @@ entry_points! {
         require!(gpu, sets.iter().all(|it| it.for_buffers() == sets[0].for_buffers()), "08008");
         require!(gpu, sets.iter().filter(|it| it.is_push()).count() <= 1, "00293");
         let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count);
-        let stages = sets[0].bindings[0].stages;
-        let same =
-            matches!(ranges, [it] if (it.stage_flags, it.offset, it.size) == (stages, 0, 128));
-        require!(gpu, same, "08600");
+        if let Some(stages) = sets.first().map(|it| it.bindings[0].stages) {
+            let same = matches!(ranges, [it] if (it.stage_flags, it.offset, it.size) == (stages, 0, 128));
+            require!(gpu, same, "08600");
+        }
         for class in 0..6 {
             let total = |with_after_bind: bool| -> u64 {
                 let sets = sets.iter().filter(|it| with_after_bind || !it.after_bind());

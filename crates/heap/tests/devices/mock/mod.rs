@@ -4,6 +4,7 @@
 
 mod commands;
 mod descriptors;
+pub(crate) mod heaps;
 mod layouts;
 mod physical;
 pub(crate) mod profiles;
@@ -31,12 +32,16 @@ pub(crate) const GARBAGE: u8 = 0xcd;
 /// An image view's type and format, and whether it is for storage.
 pub(crate) type ViewShape = (vk::ImageViewType, vk::Format, bool);
 
+/// Stands for the type of a multisampled 2D view.
+pub(crate) const MULTISAMPLED: vk::ImageViewType = vk::ImageViewType::from_raw(100);
+
 pub(crate) enum Object {
     Dead,
     Memory(resources::Memory),
     Buffer(resources::Buffer),
-    Image { storage: bool, bound: bool },
+    Image { storage: bool, multisampled: bool, bound: bool },
     View(ViewShape),
+    BufferView(u64, u64),
     Sampler { compares: bool },
     SetLayout(layouts::SetLayout),
     PipelineLayout(Vec<u64>),
@@ -51,6 +56,7 @@ pub(crate) struct State {
     /// By handle.
     pub objects: Vec<Object>,
     pub commands: commands::Commands,
+    pub heaps: heaps::Heaps,
     pub timelines: HashMap<u64, u64>,
     pub names: HashMap<u64, (vk::ObjectType, String)>,
     /// What naming an object returns.
@@ -193,6 +199,7 @@ fn load(name: &CStr) -> *const c_void {
         layouts::lookup,
         descriptors::lookup,
         commands::lookup,
+        heaps::lookup,
     ];
     match name.to_str().unwrap() {
         "vkGetDeviceProcAddr" => device_function as *const c_void,
@@ -216,6 +223,7 @@ impl Gpu {
             features: Vec::new(),
             objects: vec![Object::Dead],
             commands: Default::default(),
+            heaps: Default::default(),
             timelines: HashMap::new(),
             names: HashMap::new(),
             naming: vk::Result::SUCCESS,

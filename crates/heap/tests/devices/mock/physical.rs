@@ -6,12 +6,12 @@ use bindless_heap::ash::vk::{self, DescriptorType as Type, TaggedStructure};
 use bindless_heap::ash::{amd, ext, khr};
 
 use super::profiles::{GIB, Profile};
-use super::{State, entry_points, require, slice};
+use super::{State, entry_points, heaps, require, slice};
 
 pub(crate) const FLUSH_ATOM: u64 = 256;
 
 /// The structs of a chain.
-fn links(head: *const c_void) -> Vec<*mut vk::BaseOutStructure<'static>> {
+pub(super) fn links(head: *const c_void) -> Vec<*mut vk::BaseOutStructure<'static>> {
     let present = |it: *mut vk::BaseOutStructure<'static>| (!it.is_null()).then_some(it);
     // SAFETY: every link of a Vulkan chain starts with this header.
     let next = |it: &*mut vk::BaseOutStructure<'static>| present(unsafe { (**it).p_next });
@@ -71,6 +71,12 @@ unsafe fn each_flag(
         descriptor_binding_storage_image_update_after_bind
         descriptor_binding_storage_buffer_update_after_bind
         descriptor_binding_uniform_buffer_update_after_bind
+        shader_uniform_texel_buffer_array_dynamic_indexing
+        shader_storage_texel_buffer_array_dynamic_indexing
+        shader_uniform_texel_buffer_array_non_uniform_indexing
+        shader_storage_texel_buffer_array_non_uniform_indexing
+        descriptor_binding_uniform_texel_buffer_update_after_bind
+        descriptor_binding_storage_texel_buffer_update_after_bind
     ]);
     flags!([PhysicalDeviceVulkan12Features PhysicalDeviceBufferDeviceAddressFeatures], None,
         [buffer_device_address]);
@@ -92,6 +98,11 @@ unsafe fn each_flag(
     let subset = Some(khr::portability_subset::NAME);
     flags!([PhysicalDevicePortabilitySubsetFeaturesKHR], subset,
         [mutable_comparison_samplers sampler_mip_lod_bias]);
+    flags!([PhysicalDeviceVulkan11Features], None, [sampler_ycbcr_conversion]);
+    // SAFETY: passed on to the caller.
+    if let Some(it) = unsafe { heaps::chained::<heaps::Features>(head) } {
+        visit("descriptor_heap", Some(heaps::NAME), &mut it.descriptor_heap);
+    }
 }
 
 impl State {
@@ -143,6 +154,9 @@ impl State {
             let sync2 = self.extensions.contains(&khr::synchronization2::NAME);
             require!(self, sync2 || self.profile.api >= vk::API_VERSION_1_3, "01387");
         }
+        if self.on("descriptor_heap") {
+            require!(self, self.extensions.contains(&khr::maintenance5::NAME), "01387");
+        }
         if self.on("acceleration_structure") {
             require!(self, self.extensions.contains(&khr::deferred_host_operations::NAME), "01387");
         }
@@ -176,7 +190,7 @@ fn core_properties(it: &Profile) -> vk::PhysicalDeviceProperties {
         max_descriptor_set_uniform_buffers_dynamic: 8,
         max_descriptor_set_storage_buffers_dynamic: 4,
         max_bound_descriptor_sets: 4,
-        max_push_constants_size: 128,
+        max_push_constants_size: 256,
         max_uniform_buffer_range: 16_384,
         max_storage_buffer_range: 1 << 27,
         min_uniform_buffer_offset_alignment: it.offset_alignment,
@@ -263,6 +277,10 @@ entry_points! {
         if let Some(out) = chained(head) {
             require!(gpu, it.has(ext::descriptor_buffer::NAME), "pNext");
             describe_buffers(&it, out);
+        }
+        if let Some(out) = heaps::chained::<heaps::Limits>(head) {
+            require!(gpu, it.has(heaps::NAME), "pNext");
+            *out = heaps::Limits { s_type: out.s_type, next: out.next, ..gpu.heaps.limits };
         }
         if let Some(out) = chained::<vk::PhysicalDeviceAccelerationStructurePropertiesKHR>(head) {
             require!(gpu, it.has(khr::acceleration_structure::NAME), "pNext");

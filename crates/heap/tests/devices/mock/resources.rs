@@ -8,7 +8,7 @@ use bindless_heap::ash::vk::{
 
 use super::physical::{FLUSH_ATOM, chained};
 use super::profiles::GIB;
-use super::{ENGINE, GARBAGE, Object, State, entry_points, require, slice};
+use super::{ENGINE, GARBAGE, MULTISAMPLED, Object, State, entry_points, heaps, require, slice};
 
 const COHERENT: Flags =
     Flags::from_raw(Flags::HOST_VISIBLE.as_raw() | Flags::HOST_COHERENT.as_raw());
@@ -57,7 +57,7 @@ pub(crate) struct Buffer {
 impl Buffer {
     pub(crate) fn holds_descriptors(&self) -> bool {
         let either = Usage::SAMPLER_DESCRIPTOR_BUFFER_EXT | Usage::RESOURCE_DESCRIPTOR_BUFFER_EXT;
-        self.usage.intersects(either)
+        self.usage.intersects(either | heaps::USAGE)
     }
 
     fn memory_types(&self) -> u32 {
@@ -165,7 +165,9 @@ entry_points! {
             info.sharing_mode,
             slice(info.p_queue_family_indices, info.queue_family_index_count),
         );
-        if buffer.holds_descriptors() {
+        if info.usage.contains(heaps::USAGE) {
+            require!(gpu, gpu.on("descriptor_heap"), "usage-parameter");
+        } else if buffer.holds_descriptors() {
             require!(gpu, gpu.on("descriptor_buffer"), "usage-parameter");
             require!(gpu, info.size <= gpu.profile.address_space, "08097, 08098");
         }
@@ -229,7 +231,8 @@ entry_points! {
             slice(info.p_queue_family_indices, info.queue_family_index_count),
         );
         let storage = info.usage.contains(vk::ImageUsageFlags::STORAGE);
-        gpu.create("vkCreateImage", Object::Image { storage, bound: false }, out)
+        let multisampled = info.samples != vk::SampleCountFlags::TYPE_1;
+        gpu.create("vkCreateImage", Object::Image { storage, multisampled, bound: false }, out)
     }
 
     fn vkGetImageMemoryRequirements(_gpu, _image: u64, out: *mut vk::MemoryRequirements) {
@@ -255,13 +258,28 @@ entry_points! {
         _with: *const c_void,
         out: *mut u64,
     ) -> vk::Result {
-        let Object::Image { storage, bound } = gpu.objects[info.image.as_raw() as usize] else {
+        let Object::Image { storage, multisampled, bound } = gpu.objects[info.image.as_raw() as usize] else {
             panic!("a view of something that is no image");
         };
         require!(gpu, bound, "01020");
         let cubes = info.view_type == vk::ImageViewType::CUBE_ARRAY;
         require!(gpu, !cubes || gpu.on("image_cube_array"), "01004");
-        gpu.create("vkCreateImageView", Object::View((info.view_type, info.format, storage)), out)
+        let ty = if multisampled { MULTISAMPLED } else { info.view_type };
+        gpu.create("vkCreateImageView", Object::View((ty, info.format, storage)), out)
+    }
+
+    fn vkCreateBufferView(
+        gpu,
+        info: &vk::BufferViewCreateInfo<'_>,
+        _with: *const c_void,
+        out: *mut u64,
+    ) -> vk::Result {
+        let view = Object::BufferView(gpu.address(info.buffer.as_raw()) + info.offset, info.range);
+        gpu.create("vkCreateBufferView", view, out)
+    }
+
+    fn vkDestroyBufferView(gpu, raw: u64, _with: *const c_void) {
+        gpu.destroy(raw, |it| matches!(it, Object::BufferView(..)));
     }
 
     fn vkCreateSampler(

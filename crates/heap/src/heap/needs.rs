@@ -5,10 +5,10 @@ use std::fmt;
 
 use ash::vk;
 
-use super::chain::{Links, find, find_flag};
-use super::enabled::{Enabled, extensions, is_listed};
-use super::features::{Feature, Features, VULKAN_14_PUSH_DESCRIPTOR};
-use super::properties::Properties;
+use crate::device::chain::{Links, find, find_flag};
+use crate::device::{
+    Enabled, Feature, Features, Properties, VULKAN_14_PUSH_DESCRIPTOR, extensions, is_listed,
+};
 use crate::plan::{self, Device};
 use crate::{Backend, HeapDesc, Result};
 
@@ -65,9 +65,12 @@ impl DeviceNeeds {
 
     /// The features that [`merge`](Self::merge) enables, by their names in the specification.
     pub fn features(&self) -> Vec<&'static str> {
-        // Errors name this one by its extension.
-        let name =
-            |f: Feature| if f == Feature::DescriptorBuffer { "descriptorBuffer" } else { f.name() };
+        // Errors name these by their extensions.
+        let name = |feature| match feature {
+            Feature::DescriptorBuffer => "descriptorBuffer",
+            Feature::DescriptorHeap => "descriptorHeap",
+            _ => feature.name(),
+        };
         self.features.iter().filter(|f| !f.homes().is_empty()).map(name).collect()
     }
 
@@ -150,7 +153,8 @@ fn wanted(
     let mut choice = plan::choose(device, desc)?;
     // Some of what a driver does worse starts when the feature is enabled, used or not.
     if plan::objection_to_buffers(properties).is_some() {
-        choice.plans.truncate(1);
+        let first = choice.plans[0].backend;
+        choice.plans.retain(|plan| plan.backend == first || plan.backend != Backend::Buffer);
     }
     let each = choice.plans.iter().flat_map(|plan| plan::to_enable(device, desc, plan.backend));
     Ok((choice.plans[0].backend, each.collect()))

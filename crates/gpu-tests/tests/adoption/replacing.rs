@@ -1,0 +1,110 @@
+//! Changing what is behind a handle: in place, and through stable handles.
+
+use bindless_gpu_tests::shaders::tests::adoption::STABLE_COMP;
+use bindless_gpu_tests::shaders::tests::heap::BUFFERS_COMP;
+use bindless_gpu_tests::{assert_result, heap_desc};
+use bindless_heap::{DescriptorKind, Error, FaultKind, Handle, ShaderHandle, slot};
+
+use crate::rig::{Lane, MAGENTA, Rig, TEXTURE, lanes_of, texel};
+
+#[test]
+fn a_rewritten_slot_keeps_its_handle_and_its_label() {
+    for checked in [false, true] {
+        let rig = Rig::new(heap_desc().checked(checked));
+        let (reader, buffers) = (rig.reader(), rig.compute("buffers", BUFFERS_COMP.bytes(), None));
+        let (images, words) =
+            ([1, 2].map(|id| rig.add_texture(id)), rig.add::<slot::Buffer>(rig.range(&[5; 4])));
+        rig.set_label(images[0], "scene").unwrap();
+        assert_result!(rig.read(reader, TEXTURE, &lanes_of(images)), [texel(1, 0), texel(2, 0)]);
+        // SAFETY: no frame is in flight, and the engine keeps the resources.
+        unsafe {
+            rig.rewrite(images[0], rig.texture(3))
+                .and(rig.rewrite(words, rig.range(&[6; 40])))
+                .unwrap();
+            let null = rig.rewrite(images[1], ash::vk::ImageView::null());
+            assert_eq!(null, Err(Error::NullResource { what: "image view" }));
+            let [shared, other] = rig.samplers();
+            let refused = Error::SharedSampler { index: shared.index() };
+            assert_eq!(rig.rewrite(shared, rig.raw_sampler(other).unwrap()), Err(refused));
+        }
+        assert_result!(rig.read(reader, TEXTURE, &lanes_of(images)), [texel(3, 0), texel(2, 0)]);
+        let last = [[words.shader().bits(), 0, 39, 0]];
+        assert_result!(
+            [0, 2].map(|load_or_size| rig.read(buffers, load_or_size, &last)[0]),
+            [6, 40]
+        );
+        assert!(rig.live_slots().iter().any(|it| it.label.as_deref() == Some("scene")));
+
+        rig.free(images[0]).unwrap();
+        let freed =
+            Error::AlreadyFreed { kind: DescriptorKind::SampledImage, index: images[0].index() };
+        // SAFETY: as above.
+        assert_eq!(unsafe { rig.rewrite(images[0], rig.texture(4)) }, Err(freed));
+    }
+}
+
+fn lanes(rig: &Rig, handles: &[Handle<slot::StreamedTexture>]) -> Vec<Lane> {
+    let table = rig.stable_table().unwrap().bits();
+    handles.iter().map(|it| [it.shader().bits(), table, 0, 0]).collect()
+}
+
+#[test]
+fn each_frame_in_flight_sees_the_texture_of_its_own_moment() {
+    let rig = Rig::new(heap_desc().checked(true));
+    let pipeline = rig.compute("stable", STABLE_COMP.bytes(), None);
+    let handles = [0, 1].map(|_| rig.create_stable().unwrap());
+    rig.set_stable(handles[1], rig.add_texture(100)).unwrap();
+    let mut shown = None;
+    // Each round reuses the tables and the slots of the one before.
+    for round in 0..3 {
+        let frames = [0, 1, 2, 3].map(|frame| {
+            let id = 4 * round + frame;
+            if id > 0 {
+                let texture = rig.add_texture(id);
+                rig.set_stable(handles[0], texture).unwrap();
+                shown.replace(texture).into_iter().try_for_each(|old| rig.free(old)).unwrap();
+            }
+            let cmd = rig.begin();
+            let results = rig.dispatch(cmd, pipeline, 0, &lanes(&rig, &handles));
+            // SAFETY: `cmd` is recording.
+            unsafe { rig.record_frame_end(cmd) };
+            (cmd, results, id, rig.end_frame())
+        });
+        for (cmd, results, id, frame) in frames {
+            rig.engine().submit_and_wait(cmd).unwrap();
+            // SAFETY: it was waited for.
+            unsafe { rig.frame_completed(frame) }.unwrap();
+            assert_result!(
+                rig.firsts(results),
+                [if id == 0 { MAGENTA } else { texel(id, 0) }, texel(100, 0)]
+            );
+        }
+    }
+}
+
+#[test]
+fn a_freed_stable_handle_shows_the_placeholder_even_once_its_entry_is_reused() {
+    let rig = Rig::new(heap_desc().checked(true));
+    let pipeline = rig.compute("stable", STABLE_COMP.bytes(), None);
+    assert_eq!(rig.stable_table(), Ok(ShaderHandle::PLACEHOLDER));
+    let old = rig.create_stable().unwrap();
+    rig.set_stable(old, rig.add_texture(1)).and(rig.free_stable(old)).unwrap();
+    // Enough to outgrow the first table.
+    let many = Vec::from_iter((0..20_000).map(|_| rig.create_stable().unwrap()));
+    let (new, last, texture) = (many[0], many[19_999], rig.add_texture(2));
+    rig.set_stable(new, texture).and(rig.set_stable(last, texture)).unwrap();
+    assert_eq!(new.index(), old.index());
+    let stale = Err(Error::StaleStable { index: old.index() });
+    assert_eq!([rig.set_stable(old, texture), rig.free_stable(old)], [stale.clone(), stale]);
+    let foreign = Rig::new(heap_desc()).create_stable().unwrap();
+    assert_eq!(rig.free_stable(foreign), Err(Error::WrongHeap { what: "stable handle" }));
+
+    assert_result!(
+        rig.read(pipeline, 0, &lanes(&rig, &[old, new, last])),
+        [MAGENTA, texel(2, 0), texel(2, 0)]
+    );
+    assert_result!(
+        Vec::from_iter(rig.take_faults().iter().map(|it| it.kind)),
+        [FaultKind::StaleStreamed]
+    );
+}

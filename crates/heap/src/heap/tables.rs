@@ -1,0 +1,105 @@
+//! The engine's own sets, 1 and up.
+
+use ash::vk;
+
+use super::Heap;
+use crate::error::Result;
+use crate::tables::Place;
+use crate::{PipelineLayout, Table, TableBinding, TableLayout, TableWrite};
+
+impl Heap {
+    /// Describes a table.
+    ///
+    /// # Safety
+    /// Immutable samplers are alive on the heap's device, and stay so while the heap is used.
+    pub unsafe fn create_table_layout(&self, bindings: &[TableBinding]) -> Result<TableLayout> {
+        // SAFETY: passed on to the caller.
+        unsafe { self.tables.share_layout(&self.core, bindings, false) }
+    }
+
+    /// Describes a set for [`push_table`](Self::push_table), where the device has push descriptors.
+    ///
+    /// # Safety
+    /// As for [`create_table_layout`](Self::create_table_layout).
+    pub unsafe fn create_push_layout(&self, bindings: &[TableBinding]) -> Result<TableLayout> {
+        // SAFETY: passed on to the caller.
+        unsafe { self.tables.share_layout(&self.core, bindings, true) }
+    }
+
+    /// A layout with the heap as set 0 and these tables as sets 1 and up. The heap stays bound
+    /// across all such layouts.
+    pub fn create_pipeline_layout(&self, tables: &[TableLayout]) -> Result<PipelineLayout> {
+        self.tables.share_pipeline_layout(&self.core, tables)
+    }
+
+    /// A table that lasts until [`free_table`](Self::free_table). Write all its descriptors before
+    /// binding it.
+    pub fn allocate_table(&self, layout: TableLayout) -> Result<Table> {
+        self.tables.allocate(&self.core, layout, None)
+    }
+
+    /// A table that lasts for the current frame, and needs no freeing.
+    pub fn allocate_frame_table(&self, layout: TableLayout) -> Result<Table> {
+        self.tables.allocate(&self.core, layout, Some(self.frame()))
+    }
+
+    /// Ends a table's life. Its storage is reused once the current frame has completed.
+    pub fn free_table(&self, table: Table) -> Result<()> {
+        self.tables.free(&self.core, table, self.frame())
+    }
+
+    /// Writes a table that no unfinished frame has bound. If a write is invalid, none is made.
+    ///
+    /// # Safety
+    /// The resources are alive on the heap's device, have the usage that their bindings need, and
+    /// stay alive while the table is bound or any work uses it.
+    pub unsafe fn write_table(&self, table: Table, writes: &[TableWrite<'_>]) -> Result<()> {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            self.tables.write(&self.core, table, writes, [self.frame(), self.completed_frame()])
+        }
+    }
+
+    /// Binds a table as `set`, with one offset for each dynamic descriptor, in the order of
+    /// bindings and then elements. On an error it records nothing.
+    ///
+    /// With a non-zero offset, the command buffer is good for the current frame only.
+    ///
+    /// # Safety
+    /// `cmd` is recording for the current frame, on a queue with this bind point, and the heap is
+    /// bound in it. The table's resources are alive.
+    pub unsafe fn bind_table(
+        &self,
+        cmd: vk::CommandBuffer,
+        point: vk::PipelineBindPoint,
+        pipeline: PipelineLayout,
+        set: u32,
+        table: Table,
+        offsets: &[u32],
+    ) -> Result<()> {
+        let place = Place { cmd, point, pipeline, set, frame: self.frame() };
+        // SAFETY: passed on to the caller.
+        unsafe { self.tables.bind(&self.core, place, table, offsets) }
+    }
+
+    /// Records every descriptor of a push layout into the command buffer, as `set`. On an error it
+    /// records nothing.
+    ///
+    /// On [`Backend::Heap`](crate::Backend::Heap), the command buffer is good for the current frame
+    /// only.
+    ///
+    /// # Safety
+    /// As for [`bind_table`](Self::bind_table) and [`write_table`](Self::write_table).
+    pub unsafe fn push_table(
+        &self,
+        cmd: vk::CommandBuffer,
+        point: vk::PipelineBindPoint,
+        pipeline: PipelineLayout,
+        set: u32,
+        writes: &[TableWrite<'_>],
+    ) -> Result<()> {
+        let place = Place { cmd, point, pipeline, set, frame: self.frame() };
+        // SAFETY: passed on to the caller.
+        unsafe { self.tables.push(&self.core, place, writes) }
+    }
+}

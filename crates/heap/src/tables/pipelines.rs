@@ -1,0 +1,100 @@
+//! Pipeline layouts: which table is at which set.
+
+use ash::vk::{self, Handle};
+
+use super::layout::Layout;
+use super::limits::check_pipeline;
+use super::{PipelineLayout, TableLayout, Tables};
+use crate::backend::{Core, heap_mappings, table_mapping};
+use crate::device::descriptor_heap::Mapping;
+use crate::error::{Error, Result, TableError};
+use crate::plan::RESOURCES;
+
+impl Tables {
+    pub(crate) fn share_pipeline_layout(
+        &self,
+        core: &Core,
+        tables: &[TableLayout],
+    ) -> Result<PipelineLayout> {
+        let layouts = self.layouts_of(core, tables)?;
+        let _adding = self.adding.lock();
+        let index = match self.pipelines.iter().find(|(_, it)| it.0 == tables) {
+            Some((index, _)) => index,
+            None => {
+                check_pipeline(core, &layouts)?;
+                self.pipelines
+                    .push((tables.to_vec(), core.create_pipeline_layout(&sets(core, &layouts))?))
+            }
+        };
+        Ok(PipelineLayout {
+            heap: core.objects.id,
+            index: index as u32,
+            raw: self.pipelines[index].1,
+        })
+    }
+
+    fn layouts_of(&self, core: &Core, tables: &[TableLayout]) -> Result<Vec<&Layout>> {
+        tables.iter().map(|it| Ok(&self.layout(core, *it, "table layout")?.0)).collect()
+    }
+
+    #[inline]
+    fn tables_of(&self, core: &Core, pipeline: PipelineLayout) -> Result<&[TableLayout]> {
+        core.objects.check_own(pipeline.heap, "pipeline layout")?;
+        Ok(&self.pipelines[pipeline.index as usize].0)
+    }
+
+    #[inline]
+    pub(super) fn layout_of_set(
+        &self,
+        core: &Core,
+        pipeline: PipelineLayout,
+        set: u32,
+    ) -> Result<TableLayout> {
+        let table = self.tables_of(core, pipeline)?.get((set as usize).wrapping_sub(1));
+        Ok(*table.ok_or(TableError::WrongSet { set })?)
+    }
+
+    /// What a shader object is told in place of a pipeline layout.
+    pub(crate) fn set_layouts(
+        &self,
+        core: &Core,
+        pipeline: Option<PipelineLayout>,
+    ) -> Result<Vec<vk::DescriptorSetLayout>> {
+        let tables = pipeline.map(|it| self.tables_of(core, it)).transpose()?.unwrap_or_default();
+        Ok(sets(core, &self.layouts_of(core, tables)?))
+    }
+
+    /// What a shader is told in place of any layout, on the heap backend. Empty on the others.
+    pub(crate) fn mappings(
+        &self,
+        core: &Core,
+        raw: vk::PipelineLayout,
+        point: vk::PipelineBindPoint,
+    ) -> Result<Vec<Mapping<'static>>> {
+        let Some((store, api)) = core.store().zip(core.heap_api()) else { return Ok(Vec::new()) };
+        let tables = match self.pipelines.iter().find(|(_, it)| it.1 == raw) {
+            Some((_, (tables, _))) => &tables[..],
+            None if raw.is_null() => &[],
+            None => return Err(Error::WrongHeap { what: "pipeline layout" }),
+        };
+        let mut all: Vec<_> = heap_mappings(&store.bytes).collect();
+        for (set, layout) in (1..).zip(self.layouts_of(core, tables)?) {
+            all.extend(layout.bindings.iter().map(|it| {
+                let (words, embedded) =
+                    (api.words.offset(point, set), it.embedded.as_ref().map(|it| &it.info));
+                table_mapping(
+                    (set, it.desc.number),
+                    words,
+                    &it.bytes,
+                    layout.sizes[RESOURCES],
+                    embedded,
+                )
+            }));
+        }
+        Ok(all)
+    }
+}
+
+fn sets(core: &Core, tables: &[&Layout]) -> Vec<vk::DescriptorSetLayout> {
+    std::iter::once(core.layout.raw).chain(tables.iter().map(|it| it.raw)).collect()
+}

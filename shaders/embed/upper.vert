@@ -1,0 +1,3 @@
+#version 460
+#define UPPER_HALF
+#include "vertex.glsl"
