@@ -1499,6 +1499,645 @@ mod generated_shaders {
 
         /// Another name for [`TerrainOursFragP`].
         pub type TerrainOursVertP = TerrainOursFragP;
+
+        /// The shaders in `cost/slang`.
+        pub mod slang {
+            /// The SPIR-V of `append.ours.comp.slang`.
+            pub const APPEND_OURS_COMP_SLANG: ::bindless_heap::Shader<Push> = ::bindless_heap::Shader::new("cost/slang/append.ours.comp.slang.spv", include_bytes!("cost/slang/append.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `blur.ours.comp.slang`.
+            pub const BLUR_OURS_COMP_SLANG: ::bindless_heap::Shader<Blur> = ::bindless_heap::Shader::new("cost/slang/blur.ours.comp.slang.spv", include_bytes!("cost/slang/blur.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `copy.ours.comp.slang`.
+            pub const COPY_OURS_COMP_SLANG: ::bindless_heap::Shader<Copy> = ::bindless_heap::Shader::new("cost/slang/copy.ours.comp.slang.spv", include_bytes!("cost/slang/copy.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `cull.ours.comp.slang`.
+            pub const CULL_OURS_COMP_SLANG: ::bindless_heap::Shader<Cull> = ::bindless_heap::Shader::new("cost/slang/cull.ours.comp.slang.spv", include_bytes!("cost/slang/cull.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `forward.ours.frag.slang`.
+            pub const FORWARD_OURS_FRAG_SLANG: ::bindless_heap::Shader<Forward> = ::bindless_heap::Shader::new("cost/slang/forward.ours.frag.slang.spv", include_bytes!("cost/slang/forward.ours.frag.slang.spv"));
+
+            /// The SPIR-V of `forward.ours.vert.slang`.
+            pub const FORWARD_OURS_VERT_SLANG: ::bindless_heap::Shader<Forward> = ::bindless_heap::Shader::new("cost/slang/forward.ours.vert.slang.spv", include_bytes!("cost/slang/forward.ours.vert.slang.spv"));
+
+            /// The SPIR-V of `histogram.ours.comp.slang`.
+            pub const HISTOGRAM_OURS_COMP_SLANG: ::bindless_heap::Shader<Histogram> = ::bindless_heap::Shader::new("cost/slang/histogram.ours.comp.slang.spv", include_bytes!("cost/slang/histogram.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `lights.ours.comp.slang`.
+            pub const LIGHTS_OURS_COMP_SLANG: ::bindless_heap::Shader<Lights> = ::bindless_heap::Shader::new("cost/slang/lights.ours.comp.slang.spv", include_bytes!("cost/slang/lights.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `material.ours.comp.slang`.
+            pub const MATERIAL_OURS_COMP_SLANG: ::bindless_heap::Shader<Shade> = ::bindless_heap::Shader::new("cost/slang/material.ours.comp.slang.spv", include_bytes!("cost/slang/material.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `mips.ours.comp.slang`.
+            pub const MIPS_OURS_COMP_SLANG: ::bindless_heap::Shader<Mips> = ::bindless_heap::Shader::new("cost/slang/mips.ours.comp.slang.spv", include_bytes!("cost/slang/mips.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `post.ours.comp.slang`.
+            pub const POST_OURS_COMP_SLANG: ::bindless_heap::Shader<Post> = ::bindless_heap::Shader::new("cost/slang/post.ours.comp.slang.spv", include_bytes!("cost/slang/post.ours.comp.slang.spv"));
+
+            /// The SPIR-V of `sprites.ours.frag.slang`.
+            pub const SPRITES_OURS_FRAG_SLANG: ::bindless_heap::Shader<Sprites> = ::bindless_heap::Shader::new("cost/slang/sprites.ours.frag.slang.spv", include_bytes!("cost/slang/sprites.ours.frag.slang.spv"));
+
+            /// The SPIR-V of `sprites.ours.vert.slang`.
+            pub const SPRITES_OURS_VERT_SLANG: ::bindless_heap::Shader<Sprites> = ::bindless_heap::Shader::new("cost/slang/sprites.ours.vert.slang.spv", include_bytes!("cost/slang/sprites.ours.vert.slang.spv"));
+
+            /// The SPIR-V of `terrain.ours.frag.slang`.
+            pub const TERRAIN_OURS_FRAG_SLANG: ::bindless_heap::Shader<Terrain> = ::bindless_heap::Shader::new("cost/slang/terrain.ours.frag.slang.spv", include_bytes!("cost/slang/terrain.ours.frag.slang.spv"));
+
+            /// The SPIR-V of `terrain.ours.vert.slang`.
+            pub const TERRAIN_OURS_VERT_SLANG: ::bindless_heap::Shader<Terrain> = ::bindless_heap::Shader::new("cost/slang/terrain.ours.vert.slang.spv", include_bytes!("cost/slang/terrain.ours.vert.slang.spv"));
+
+            /// `Push`, as `append.ours.comp.slang` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Push {
+                /// `particles`, at byte 0.
+                pub particles: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `survivors`, at byte 4.
+                pub survivors: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `step`, at byte 8.
+                pub step: f32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Push>() == 12);
+                assert!(::core::mem::offset_of!(Push, particles) == 0);
+                assert!(::core::mem::offset_of!(Push, survivors) == 4);
+                assert!(::core::mem::offset_of!(Push, step) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Push {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Push {}
+            impl ::core::default::Default for Push {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Particle`, as `append.ours.comp.slang` lays it out in `BindlessRWStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Particle {
+                /// `position`, at byte 0.
+                pub position: ::glam::Vec4,
+                /// `velocity`, at byte 16.
+                pub velocity: ::glam::Vec4,
+                /// `color`, at byte 32.
+                pub color: ::glam::Vec4,
+                /// `age`, at byte 48.
+                pub age: f32,
+                /// `hits`, at byte 52.
+                pub hits: u32,
+                /// `kind`, at byte 56.
+                pub kind: u32,
+                /// `seed`, at byte 60.
+                pub seed: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Particle>() == 64);
+                assert!(::core::mem::offset_of!(Particle, position) == 0);
+                assert!(::core::mem::offset_of!(Particle, velocity) == 16);
+                assert!(::core::mem::offset_of!(Particle, color) == 32);
+                assert!(::core::mem::offset_of!(Particle, age) == 48);
+                assert!(::core::mem::offset_of!(Particle, hits) == 52);
+                assert!(::core::mem::offset_of!(Particle, kind) == 56);
+                assert!(::core::mem::offset_of!(Particle, seed) == 60);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Particle {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Particle {}
+            impl ::core::default::Default for Particle {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Count`, as `append.ours.comp.slang` lays it out in `BindlessHeaded`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Count {
+                /// `alive`, at byte 0.
+                pub alive: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Count>() == 4);
+                assert!(::core::mem::offset_of!(Count, alive) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Count {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Count {}
+            impl ::core::default::Default for Count {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Blur`, as `blur.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Blur {
+                /// `src`, at byte 0.
+                pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `s`, at byte 4.
+                pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+                /// `dst`, at byte 8.
+                pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+                /// `k`, at byte 12.
+                pub k: f32,
+                /// `size`, at byte 16.
+                pub size: ::glam::IVec2,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Blur>() == 24);
+                assert!(::core::mem::offset_of!(Blur, src) == 0);
+                assert!(::core::mem::offset_of!(Blur, s) == 4);
+                assert!(::core::mem::offset_of!(Blur, dst) == 8);
+                assert!(::core::mem::offset_of!(Blur, k) == 12);
+                assert!(::core::mem::offset_of!(Blur, size) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Blur {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Blur {}
+            impl ::core::default::Default for Blur {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Copy`, as `copy.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Copy {
+                /// `a`, at byte 0.
+                pub a: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `b`, at byte 4.
+                pub b: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `c`, at byte 8.
+                pub c: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `k`, at byte 12.
+                pub k: f32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Copy>() == 16);
+                assert!(::core::mem::offset_of!(Copy, a) == 0);
+                assert!(::core::mem::offset_of!(Copy, b) == 4);
+                assert!(::core::mem::offset_of!(Copy, c) == 8);
+                assert!(::core::mem::offset_of!(Copy, k) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Copy {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Copy {}
+            impl ::core::default::Default for Copy {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Cull`, as `cull.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Cull {
+                /// `planes`, at byte 0.
+                pub planes: [::glam::Vec4; 4],
+                /// `objects`, at byte 64.
+                pub objects: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `count`, at byte 68.
+                pub count: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `draws`, at byte 72.
+                pub draws: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// Padding.
+                pub _pad0: [u8; 4],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Cull>() == 80);
+                assert!(::core::mem::offset_of!(Cull, planes) == 0);
+                assert!(::core::mem::offset_of!(Cull, objects) == 64);
+                assert!(::core::mem::offset_of!(Cull, count) == 68);
+                assert!(::core::mem::offset_of!(Cull, draws) == 72);
+                assert!(::core::mem::offset_of!(Cull, _pad0) == 76);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Cull {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Cull {}
+            impl ::core::default::Default for Cull {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Object`, as `cull.ours.comp.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Object {
+                /// `sphere`, at byte 0.
+                pub sphere: ::glam::Vec4,
+                /// `first`, at byte 16.
+                pub first: u32,
+                /// `count`, at byte 20.
+                pub count: u32,
+                /// Padding.
+                pub _pad0: [u8; 8],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Object>() == 32);
+                assert!(::core::mem::offset_of!(Object, sphere) == 0);
+                assert!(::core::mem::offset_of!(Object, first) == 16);
+                assert!(::core::mem::offset_of!(Object, count) == 20);
+                assert!(::core::mem::offset_of!(Object, _pad0) == 24);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Object {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Object {}
+            impl ::core::default::Default for Object {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Forward`, as `forward.ours.frag.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Forward {
+                /// `camera`, at byte 0. Row-major: each element, or glam column, is a row.
+                pub camera: ::glam::Mat4,
+                /// `vertices`, at byte 64.
+                pub vertices: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `bones`, at byte 68.
+                pub bones: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `materials`, at byte 72.
+                pub materials: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `lights`, at byte 76.
+                pub lights: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `material`, at byte 80.
+                pub material: u32,
+                /// `shadows`, at byte 84.
+                pub shadows: ::bindless_heap::ShaderHandle<::bindless_heap::slot::DepthTexture2D>,
+                /// `compare`, at byte 88.
+                pub compare: ::bindless_heap::ShaderHandle<::bindless_heap::slot::ShadowSampler>,
+                /// `sky`, at byte 92.
+                pub sky: ::bindless_heap::ShaderHandle<::bindless_heap::slot::TextureCube>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Forward>() == 96);
+                assert!(::core::mem::offset_of!(Forward, camera) == 0);
+                assert!(::core::mem::offset_of!(Forward, vertices) == 64);
+                assert!(::core::mem::offset_of!(Forward, bones) == 68);
+                assert!(::core::mem::offset_of!(Forward, materials) == 72);
+                assert!(::core::mem::offset_of!(Forward, lights) == 76);
+                assert!(::core::mem::offset_of!(Forward, material) == 80);
+                assert!(::core::mem::offset_of!(Forward, shadows) == 84);
+                assert!(::core::mem::offset_of!(Forward, compare) == 88);
+                assert!(::core::mem::offset_of!(Forward, sky) == 92);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Forward {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Forward {}
+            impl ::core::default::Default for Forward {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Surface`, as `forward.ours.frag.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Surface {
+                /// `tint`, at byte 0.
+                pub tint: ::glam::Vec4,
+                /// `albedo`, at byte 16.
+                pub albedo: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `rough`, at byte 20.
+                pub rough: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `bump`, at byte 24.
+                pub bump: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `s`, at byte 28.
+                pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Surface>() == 32);
+                assert!(::core::mem::offset_of!(Surface, tint) == 0);
+                assert!(::core::mem::offset_of!(Surface, albedo) == 16);
+                assert!(::core::mem::offset_of!(Surface, rough) == 20);
+                assert!(::core::mem::offset_of!(Surface, bump) == 24);
+                assert!(::core::mem::offset_of!(Surface, s) == 28);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Surface {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Surface {}
+            impl ::core::default::Default for Surface {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Light`, as `forward.ours.frag.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Light {
+                /// `position`, at byte 0.
+                pub position: ::glam::Vec4,
+                /// `color`, at byte 16.
+                pub color: ::glam::Vec4,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Light>() == 32);
+                assert!(::core::mem::offset_of!(Light, position) == 0);
+                assert!(::core::mem::offset_of!(Light, color) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Light {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Light {}
+            impl ::core::default::Default for Light {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Vertex`, as `forward.ours.vert.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Vertex {
+                /// `position`, at byte 0.
+                pub position: ::glam::Vec3,
+                /// `joints`, at byte 12.
+                pub joints: u32,
+                /// `normal`, at byte 16.
+                pub normal: ::glam::Vec3,
+                /// `weights`, at byte 28.
+                pub weights: u32,
+                /// `uv`, at byte 32.
+                pub uv: ::glam::Vec2,
+                /// Padding.
+                pub _pad0: [u8; 8],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Vertex>() == 48);
+                assert!(::core::mem::offset_of!(Vertex, position) == 0);
+                assert!(::core::mem::offset_of!(Vertex, joints) == 12);
+                assert!(::core::mem::offset_of!(Vertex, normal) == 16);
+                assert!(::core::mem::offset_of!(Vertex, weights) == 28);
+                assert!(::core::mem::offset_of!(Vertex, uv) == 32);
+                assert!(::core::mem::offset_of!(Vertex, _pad0) == 40);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Vertex {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Vertex {}
+            impl ::core::default::Default for Vertex {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Bone`, as `forward.ours.vert.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Bone {
+                /// `matrix`, at byte 0. Row-major: each element, or glam column, is a row.
+                pub matrix: ::glam::Mat4,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Bone>() == 64);
+                assert!(::core::mem::offset_of!(Bone, matrix) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Bone {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Bone {}
+            impl ::core::default::Default for Bone {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Histogram`, as `histogram.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Histogram {
+                /// `src`, at byte 0.
+                pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `bins`, at byte 4.
+                pub bins: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Histogram>() == 8);
+                assert!(::core::mem::offset_of!(Histogram, src) == 0);
+                assert!(::core::mem::offset_of!(Histogram, bins) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Histogram {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Histogram {}
+            impl ::core::default::Default for Histogram {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Lights`, as `lights.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Lights {
+                /// `lights`, at byte 0.
+                pub lights: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `dst`, at byte 4.
+                pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Lights>() == 8);
+                assert!(::core::mem::offset_of!(Lights, lights) == 0);
+                assert!(::core::mem::offset_of!(Lights, dst) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Lights {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Lights {}
+            impl ::core::default::Default for Lights {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Shade`, as `material.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Shade {
+                /// `materials`, at byte 0.
+                pub materials: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `dst`, at byte 4.
+                pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+                /// `k`, at byte 8.
+                pub k: f32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Shade>() == 12);
+                assert!(::core::mem::offset_of!(Shade, materials) == 0);
+                assert!(::core::mem::offset_of!(Shade, dst) == 4);
+                assert!(::core::mem::offset_of!(Shade, k) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Shade {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Shade {}
+            impl ::core::default::Default for Shade {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Material`, as `material.ours.comp.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Material {
+                /// `albedo`, at byte 0.
+                pub albedo: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `normal`, at byte 4.
+                pub normal: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `rough`, at byte 8.
+                pub rough: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `glow`, at byte 12.
+                pub glow: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `s`, at byte 16.
+                pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Material>() == 20);
+                assert!(::core::mem::offset_of!(Material, albedo) == 0);
+                assert!(::core::mem::offset_of!(Material, normal) == 4);
+                assert!(::core::mem::offset_of!(Material, rough) == 8);
+                assert!(::core::mem::offset_of!(Material, glow) == 12);
+                assert!(::core::mem::offset_of!(Material, s) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Material {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Material {}
+            impl ::core::default::Default for Material {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Mips`, as `mips.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Mips {
+                /// `src`, at byte 0.
+                pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+                /// `dst`, at byte 4.
+                pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Mips>() == 8);
+                assert!(::core::mem::offset_of!(Mips, src) == 0);
+                assert!(::core::mem::offset_of!(Mips, dst) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Mips {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Mips {}
+            impl ::core::default::Default for Mips {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Post`, as `post.ours.comp.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Post {
+                /// `src`, at byte 0.
+                pub src: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `s`, at byte 4.
+                pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+                /// `dst`, at byte 8.
+                pub dst: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+                /// `k`, at byte 12.
+                pub k: f32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Post>() == 16);
+                assert!(::core::mem::offset_of!(Post, src) == 0);
+                assert!(::core::mem::offset_of!(Post, s) == 4);
+                assert!(::core::mem::offset_of!(Post, dst) == 8);
+                assert!(::core::mem::offset_of!(Post, k) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Post {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Post {}
+            impl ::core::default::Default for Post {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Sprites`, as `sprites.ours.frag.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Sprites {
+                /// `scale`, at byte 0.
+                pub scale: ::glam::Vec2,
+                /// `sprites`, at byte 8.
+                pub sprites: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `s`, at byte 12.
+                pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Sprites>() == 16);
+                assert!(::core::mem::offset_of!(Sprites, scale) == 0);
+                assert!(::core::mem::offset_of!(Sprites, sprites) == 8);
+                assert!(::core::mem::offset_of!(Sprites, s) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Sprites {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Sprites {}
+            impl ::core::default::Default for Sprites {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Sprite`, as `sprites.ours.vert.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Sprite {
+                /// `place`, at byte 0.
+                pub place: ::glam::Vec4,
+                /// `cut`, at byte 16.
+                pub cut: ::glam::Vec4,
+                /// `tint`, at byte 32.
+                pub tint: u32,
+                /// `image`, at byte 36.
+                pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// Padding.
+                pub _pad0: [u8; 8],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Sprite>() == 48);
+                assert!(::core::mem::offset_of!(Sprite, place) == 0);
+                assert!(::core::mem::offset_of!(Sprite, cut) == 16);
+                assert!(::core::mem::offset_of!(Sprite, tint) == 32);
+                assert!(::core::mem::offset_of!(Sprite, image) == 36);
+                assert!(::core::mem::offset_of!(Sprite, _pad0) == 40);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Sprite {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Sprite {}
+            impl ::core::default::Default for Sprite {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Terrain`, as `terrain.ours.frag.slang` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Terrain {
+                /// `camera`, at byte 0. Column-major: each element is a column.
+                pub camera: [::glam::Vec4; 4],
+                /// `heights`, at byte 64.
+                pub heights: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `splat`, at byte 68.
+                pub splat: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `layers`, at byte 72.
+                pub layers: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `s`, at byte 76.
+                pub s: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+                /// `grade`, at byte 80.
+                pub grade: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture3D>,
+                /// Padding.
+                pub _pad0: [u8; 12],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Terrain>() == 96);
+                assert!(::core::mem::offset_of!(Terrain, camera) == 0);
+                assert!(::core::mem::offset_of!(Terrain, heights) == 64);
+                assert!(::core::mem::offset_of!(Terrain, splat) == 68);
+                assert!(::core::mem::offset_of!(Terrain, layers) == 72);
+                assert!(::core::mem::offset_of!(Terrain, s) == 76);
+                assert!(::core::mem::offset_of!(Terrain, grade) == 80);
+                assert!(::core::mem::offset_of!(Terrain, _pad0) == 84);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Terrain {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Terrain {}
+            impl ::core::default::Default for Terrain {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
     }
 
     /// The shaders in `embed`.
@@ -1620,6 +2259,132 @@ mod generated_shaders {
         impl ::core::default::Default for UpperPush {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
+
+        /// The push constants of a pipeline whose stages declare `BlocksPush` and `UpperPush`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct BlocksPushUpperPush {
+            /// `scale`, at byte 0.
+            pub scale: ::glam::Vec2,
+            /// `blocks`, at byte 8.
+            pub blocks: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `water`, at byte 12.
+            pub water: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 16.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// Padding.
+            pub _pad0: [u8; 212],
+            /// `scale`, at byte 232.
+            pub scale2: ::glam::Vec2,
+            /// `blocks`, at byte 240.
+            pub blocks2: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `water`, at byte 244.
+            pub water2: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 248.
+            pub filtering2: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<BlocksPushUpperPush>() == 252);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, scale) == 0);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, blocks) == 8);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, water) == 12);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, filtering) == 16);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, _pad0) == 20);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, scale2) == 232);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, blocks2) == 240);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, water2) == 244);
+            assert!(::core::mem::offset_of!(BlocksPushUpperPush, filtering2) == 248);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for BlocksPushUpperPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for BlocksPushUpperPush {}
+        impl ::core::default::Default for BlocksPushUpperPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// The push constants of a pipeline whose stages declare `BlocksPush` and `UpperPush`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct UpperPushBlocksPush {
+            /// `scale`, at byte 0.
+            pub scale: ::glam::Vec2,
+            /// `blocks`, at byte 8.
+            pub blocks: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `water`, at byte 12.
+            pub water: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 16.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+            /// Padding.
+            pub _pad0: [u8; 212],
+            /// `scale`, at byte 232.
+            pub scale2: ::glam::Vec2,
+            /// `blocks`, at byte 240.
+            pub blocks2: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `water`, at byte 244.
+            pub water2: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 248.
+            pub filtering2: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<UpperPushBlocksPush>() == 252);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, scale) == 0);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, blocks) == 8);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, water) == 12);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, filtering) == 16);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, _pad0) == 20);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, scale2) == 232);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, blocks2) == 240);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, water2) == 244);
+            assert!(::core::mem::offset_of!(UpperPushBlocksPush, filtering2) == 248);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for UpperPushBlocksPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for UpperPushBlocksPush {}
+        impl ::core::default::Default for UpperPushBlocksPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// The push constants of a pipeline whose stages declare `ResolvePush` and `UpperPush`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct UpperPushResolvePush {
+            /// `samples`, at byte 0.
+            pub samples: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2DMS>,
+            /// Padding.
+            pub _pad0: [u8; 228],
+            /// `scale`, at byte 232.
+            pub scale: ::glam::Vec2,
+            /// `blocks`, at byte 240.
+            pub blocks: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `water`, at byte 244.
+            pub water: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+            /// `filtering`, at byte 248.
+            pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<UpperPushResolvePush>() == 252);
+            assert!(::core::mem::offset_of!(UpperPushResolvePush, samples) == 0);
+            assert!(::core::mem::offset_of!(UpperPushResolvePush, _pad0) == 4);
+            assert!(::core::mem::offset_of!(UpperPushResolvePush, scale) == 232);
+            assert!(::core::mem::offset_of!(UpperPushResolvePush, blocks) == 240);
+            assert!(::core::mem::offset_of!(UpperPushResolvePush, water) == 244);
+            assert!(::core::mem::offset_of!(UpperPushResolvePush, filtering) == 248);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for UpperPushResolvePush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for UpperPushResolvePush {}
+        impl ::core::default::Default for UpperPushResolvePush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        impl ::bindless_heap::SharesPush<UpperPush, BlocksPushUpperPush> for BlocksPush {}
+
+        impl ::bindless_heap::SharesPush<BlocksPush, UpperPushBlocksPush> for UpperPush {}
+
+        impl ::bindless_heap::SharesPush<ResolvePush, UpperPushResolvePush> for UpperPush {}
     }
 
     /// The shaders in `faults`.
@@ -1687,6 +2452,55 @@ mod generated_shaders {
         unsafe impl ::bindless_heap::bytemuck::Pod for SwatchPush {}
         impl ::core::default::Default for SwatchPush {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// The shaders in `faults/slang`.
+        pub mod slang {
+            /// The SPIR-V of `swatch.slang.compute`.
+            pub const SWATCH_SLANG_COMPUTE: ::bindless_heap::Shader<::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>> = ::bindless_heap::Shader::new("faults/slang/swatch.slang.compute.spv", include_bytes!("faults/slang/swatch.slang.compute.spv"));
+
+            /// The SPIR-V of `swatch.slang.fragment`.
+            pub const SWATCH_SLANG_FRAGMENT: ::bindless_heap::Shader<SwatchPush> = ::bindless_heap::Shader::new("faults/slang/swatch.slang.fragment.spv", include_bytes!("faults/slang/swatch.slang.fragment.spv"));
+
+            /// The SPIR-V of `swatch.slang.vertex`.
+            pub const SWATCH_SLANG_VERTEX: ::bindless_heap::Shader<SwatchPush> = ::bindless_heap::Shader::new("faults/slang/swatch.slang.vertex.spv", include_bytes!("faults/slang/swatch.slang.vertex.spv"));
+
+            /// `SwatchPush`, as `swatch.slang.fragment` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct SwatchPush {
+                /// `corner`, at byte 0.
+                pub corner: ::glam::Vec2,
+                /// `size`, at byte 8.
+                pub size: ::glam::Vec2,
+                /// `image`, at byte 16.
+                pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `filtering`, at byte 20.
+                pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+                /// `tints`, at byte 24.
+                pub tints: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `tint`, at byte 28.
+                pub tint: u32,
+                /// `streamed`, at byte 32.
+                pub streamed: ::bindless_heap::ShaderHandle<::bindless_heap::slot::StreamedTexture>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<SwatchPush>() == 36);
+                assert!(::core::mem::offset_of!(SwatchPush, corner) == 0);
+                assert!(::core::mem::offset_of!(SwatchPush, size) == 8);
+                assert!(::core::mem::offset_of!(SwatchPush, image) == 16);
+                assert!(::core::mem::offset_of!(SwatchPush, filtering) == 20);
+                assert!(::core::mem::offset_of!(SwatchPush, tints) == 24);
+                assert!(::core::mem::offset_of!(SwatchPush, tint) == 28);
+                assert!(::core::mem::offset_of!(SwatchPush, streamed) == 32);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for SwatchPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for SwatchPush {}
+            impl ::core::default::Default for SwatchPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
         }
     }
 
@@ -2110,6 +2924,130 @@ mod generated_shaders {
         unsafe impl ::bindless_heap::bytemuck::Pod for SinglePush {}
         impl ::core::default::Default for SinglePush {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// The shaders in `quads/slang`.
+        pub mod slang {
+            /// The SPIR-V of `grid.slang.fragment`.
+            pub const GRID_SLANG_FRAGMENT: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("quads/slang/grid.slang.fragment.spv", include_bytes!("quads/slang/grid.slang.fragment.spv"));
+
+            /// The SPIR-V of `grid.slang.vertex`.
+            pub const GRID_SLANG_VERTEX: ::bindless_heap::Shader<GridPush> = ::bindless_heap::Shader::new("quads/slang/grid.slang.vertex.spv", include_bytes!("quads/slang/grid.slang.vertex.spv"));
+
+            /// The SPIR-V of `paint.slang.compute`.
+            pub const PAINT_SLANG_COMPUTE: ::bindless_heap::Shader<PaintPush> = ::bindless_heap::Shader::new("quads/slang/paint.slang.compute.spv", include_bytes!("quads/slang/paint.slang.compute.spv"));
+
+            /// The SPIR-V of `single.slang.fragment`.
+            pub const SINGLE_SLANG_FRAGMENT: ::bindless_heap::Shader<SinglePush> = ::bindless_heap::Shader::new("quads/slang/single.slang.fragment.spv", include_bytes!("quads/slang/single.slang.fragment.spv"));
+
+            /// The SPIR-V of `single.slang.vertex`.
+            pub const SINGLE_SLANG_VERTEX: ::bindless_heap::Shader<SinglePush> = ::bindless_heap::Shader::new("quads/slang/single.slang.vertex.spv", include_bytes!("quads/slang/single.slang.vertex.spv"));
+
+            /// `GridPush`, as `grid.slang.vertex` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct GridPush {
+                /// `screen`, at byte 0.
+                pub screen: ::glam::Vec2,
+                /// `cards`, at byte 8.
+                pub cards: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<GridPush>() == 12);
+                assert!(::core::mem::offset_of!(GridPush, screen) == 0);
+                assert!(::core::mem::offset_of!(GridPush, cards) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for GridPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for GridPush {}
+            impl ::core::default::Default for GridPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Card`, as `grid.slang.vertex` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Card {
+                /// `center`, at byte 0.
+                pub center: ::glam::Vec2,
+                /// `radius`, at byte 8.
+                pub radius: f32,
+                /// `angle`, at byte 12.
+                pub angle: f32,
+                /// `image`, at byte 16.
+                pub image: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Texture2D>,
+                /// `filtering`, at byte 20.
+                pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
+                /// `repeats`, at byte 24.
+                pub repeats: f32,
+                /// Padding.
+                pub _pad0: [u8; 4],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Card>() == 32);
+                assert!(::core::mem::offset_of!(Card, center) == 0);
+                assert!(::core::mem::offset_of!(Card, radius) == 8);
+                assert!(::core::mem::offset_of!(Card, angle) == 12);
+                assert!(::core::mem::offset_of!(Card, image) == 16);
+                assert!(::core::mem::offset_of!(Card, filtering) == 20);
+                assert!(::core::mem::offset_of!(Card, repeats) == 24);
+                assert!(::core::mem::offset_of!(Card, _pad0) == 28);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Card {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Card {}
+            impl ::core::default::Default for Card {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `PaintPush`, as `paint.slang.compute` lays it out in `BindlessParameters`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct PaintPush {
+                /// `canvas`, at byte 0.
+                pub canvas: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Image2D>,
+                /// `hue`, at byte 4.
+                pub hue: f32,
+                /// `phase`, at byte 8.
+                pub phase: f32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<PaintPush>() == 12);
+                assert!(::core::mem::offset_of!(PaintPush, canvas) == 0);
+                assert!(::core::mem::offset_of!(PaintPush, hue) == 4);
+                assert!(::core::mem::offset_of!(PaintPush, phase) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for PaintPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for PaintPush {}
+            impl ::core::default::Default for PaintPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `SinglePush`, as `single.slang.fragment` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct SinglePush {
+                /// `screen`, at byte 0.
+                pub screen: ::glam::Vec2,
+                /// `card`, at byte 8.
+                pub card: Card,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<SinglePush>() == 40);
+                assert!(::core::mem::offset_of!(SinglePush, screen) == 0);
+                assert!(::core::mem::offset_of!(SinglePush, card) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for SinglePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for SinglePush {}
+            impl ::core::default::Default for SinglePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
         }
     }
 
@@ -2786,6 +3724,12 @@ mod generated_shaders {
             /// The SPIR-V of `ramp.comp`.
             pub const RAMP_COMP: ::bindless_heap::Shader<RampPush> = ::bindless_heap::Shader::new("tests/renderer/ramp.comp.spv", include_bytes!("tests/renderer/ramp.comp.spv"));
 
+            /// The SPIR-V of `sprite.frag`.
+            pub const SPRITE_FRAG: ::bindless_heap::Shader<Paint> = ::bindless_heap::Shader::new("tests/renderer/sprite.frag.spv", include_bytes!("tests/renderer/sprite.frag.spv"));
+
+            /// The SPIR-V of `sprite.vert`.
+            pub const SPRITE_VERT: ::bindless_heap::Shader<Placement> = ::bindless_heap::Shader::new("tests/renderer/sprite.vert.spv", include_bytes!("tests/renderer/sprite.vert.spv"));
+
             /// The SPIR-V of `strips.early.frag`.
             pub const STRIPS_EARLY_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/renderer/strips.early.frag.spv", include_bytes!("tests/renderer/strips.early.frag.spv"));
 
@@ -2901,6 +3845,50 @@ mod generated_shaders {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
 
+            /// `Paint`, as `sprite.frag` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Paint {
+                /// Padding.
+                pub _pad0: [u8; 16],
+                /// `tint`, at byte 16.
+                pub tint: ::glam::Vec4,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Paint>() == 32);
+                assert!(::core::mem::offset_of!(Paint, _pad0) == 0);
+                assert!(::core::mem::offset_of!(Paint, tint) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Paint {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Paint {}
+            impl ::core::default::Default for Paint {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Placement`, as `sprite.vert` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Placement {
+                /// `center`, at byte 0.
+                pub center: ::glam::Vec2,
+                /// `extent`, at byte 8.
+                pub extent: ::glam::Vec2,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Placement>() == 16);
+                assert!(::core::mem::offset_of!(Placement, center) == 0);
+                assert!(::core::mem::offset_of!(Placement, extent) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Placement {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Placement {}
+            impl ::core::default::Default for Placement {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
             /// `Strip`, as `strips.vert` lays it out in `BindlessStrideStrips`.
             #[repr(C)]
             #[derive(Clone, Copy, Debug, PartialEq)]
@@ -2989,6 +3977,287 @@ mod generated_shaders {
             // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
             unsafe impl ::bindless_heap::bytemuck::Pod for VerifyPush {}
             impl ::core::default::Default for VerifyPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// The push constants of a pipeline whose stages declare `Paint` and `Placement`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct SpritePush {
+                /// `center`, at byte 0.
+                pub center: ::glam::Vec2,
+                /// `extent`, at byte 8.
+                pub extent: ::glam::Vec2,
+                /// `tint`, at byte 16.
+                pub tint: ::glam::Vec4,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<SpritePush>() == 32);
+                assert!(::core::mem::offset_of!(SpritePush, center) == 0);
+                assert!(::core::mem::offset_of!(SpritePush, extent) == 8);
+                assert!(::core::mem::offset_of!(SpritePush, tint) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for SpritePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for SpritePush {}
+            impl ::core::default::Default for SpritePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// The push constants of a pipeline whose stages declare `Paint` and `StripPush`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct StripPushPaint {
+                /// `strips`, at byte 0.
+                pub strips: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// Padding.
+                pub _pad0: [u8; 12],
+                /// `tint`, at byte 16.
+                pub tint: ::glam::Vec4,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<StripPushPaint>() == 32);
+                assert!(::core::mem::offset_of!(StripPushPaint, strips) == 0);
+                assert!(::core::mem::offset_of!(StripPushPaint, _pad0) == 4);
+                assert!(::core::mem::offset_of!(StripPushPaint, tint) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for StripPushPaint {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for StripPushPaint {}
+            impl ::core::default::Default for StripPushPaint {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            impl ::bindless_heap::SharesPush<Paint, SpritePush> for Placement {}
+
+            impl ::bindless_heap::SharesPush<Paint, StripPushPaint> for StripPush {}
+        }
+
+        /// The shaders in `tests/slang`.
+        pub mod slang {
+            /// The SPIR-V of `buffers.comp.slang`.
+            pub const BUFFERS_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/buffers.comp.slang.spv", include_bytes!("tests/slang/buffers.comp.slang.spv"));
+
+            /// The SPIR-V of `direct3d.comp.slang`.
+            pub const DIRECT3D_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/direct3d.comp.slang.spv", include_bytes!("tests/slang/direct3d.comp.slang.spv"));
+
+            /// The SPIR-V of `images.comp.slang`.
+            pub const IMAGES_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/images.comp.slang.spv", include_bytes!("tests/slang/images.comp.slang.spv"));
+
+            /// The SPIR-V of `members.comp.slang`.
+            pub const MEMBERS_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/members.comp.slang.spv", include_bytes!("tests/slang/members.comp.slang.spv"));
+
+            /// The SPIR-V of `stable.comp.slang`.
+            pub const STABLE_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/stable.comp.slang.spv", include_bytes!("tests/slang/stable.comp.slang.spv"));
+
+            /// The SPIR-V of `texels.comp.slang`.
+            pub const TEXELS_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/texels.comp.slang.spv", include_bytes!("tests/slang/texels.comp.slang.spv"));
+
+            /// The SPIR-V of `textures.comp.slang`.
+            pub const TEXTURES_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/textures.comp.slang.spv", include_bytes!("tests/slang/textures.comp.slang.spv"));
+
+            /// The SPIR-V of `uniforms.comp.slang`.
+            pub const UNIFORMS_COMP_SLANG: ::bindless_heap::Shader<ProbePush> = ::bindless_heap::Shader::new("tests/slang/uniforms.comp.slang.spv", include_bytes!("tests/slang/uniforms.comp.slang.spv"));
+
+            /// `ProbePush`, as `buffers.comp.slang` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ProbePush {
+                /// `lanes`, at byte 0.
+                pub lanes: ::glam::UVec2,
+                /// `count`, at byte 8.
+                pub count: u32,
+                /// `operation`, at byte 12.
+                pub operation: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ProbePush>() == 16);
+                assert!(::core::mem::offset_of!(ProbePush, lanes) == 0);
+                assert!(::core::mem::offset_of!(ProbePush, count) == 8);
+                assert!(::core::mem::offset_of!(ProbePush, operation) == 12);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ProbePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ProbePush {}
+            impl ::core::default::Default for ProbePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Three`, as `buffers.comp.slang` lays it out in `BindlessRWStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Three {
+                /// `a`, at byte 0.
+                pub a: u32,
+                /// `b`, at byte 4.
+                pub b: u32,
+                /// `c`, at byte 8.
+                pub c: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Three>() == 12);
+                assert!(::core::mem::offset_of!(Three, a) == 0);
+                assert!(::core::mem::offset_of!(Three, b) == 4);
+                assert!(::core::mem::offset_of!(Three, c) == 8);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Three {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Three {}
+            impl ::core::default::Default for Three {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Eleven`, as `buffers.comp.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Eleven {
+                /// `words`, at byte 0.
+                pub words: [u32; 11],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Eleven>() == 44);
+                assert!(::core::mem::offset_of!(Eleven, words) == 0);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Eleven {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Eleven {}
+            impl ::core::default::Default for Eleven {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Tally`, as `members.comp.slang` lays it out in `BindlessHeaded`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Tally {
+                /// `count`, at byte 0.
+                pub count: u32,
+                /// `lowest`, at byte 4.
+                pub lowest: i32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Tally>() == 8);
+                assert!(::core::mem::offset_of!(Tally, count) == 0);
+                assert!(::core::mem::offset_of!(Tally, lowest) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Tally {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Tally {}
+            impl ::core::default::Default for Tally {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Joint`, as `members.comp.slang` lays it out in `BindlessRWStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Joint {
+                /// `key`, at byte 0.
+                pub key: u32,
+                /// Padding.
+                pub _pad0: [u8; 12],
+                /// `position`, at byte 16.
+                pub position: ::glam::UVec3,
+                /// `count`, at byte 28.
+                pub count: i32,
+                /// `bones`, at byte 32.
+                pub bones: [u32; 3],
+                /// Padding.
+                pub _pad1: [u8; 4],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Joint>() == 48);
+                assert!(::core::mem::offset_of!(Joint, key) == 0);
+                assert!(::core::mem::offset_of!(Joint, _pad0) == 4);
+                assert!(::core::mem::offset_of!(Joint, position) == 16);
+                assert!(::core::mem::offset_of!(Joint, count) == 28);
+                assert!(::core::mem::offset_of!(Joint, bones) == 32);
+                assert!(::core::mem::offset_of!(Joint, _pad1) == 44);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Joint {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Joint {}
+            impl ::core::default::Default for Joint {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `Corner`, as `members.comp.slang` lays it out in `BindlessStructuredBuffer`.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Corner {
+                /// `position`, at byte 0.
+                pub position: ::glam::UVec3,
+                /// `id`, at byte 12.
+                pub id: u32,
+                /// `normal`, at byte 16.
+                pub normal: ::glam::UVec3,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Corner>() == 28);
+                assert!(::core::mem::offset_of!(Corner, position) == 0);
+                assert!(::core::mem::offset_of!(Corner, id) == 12);
+                assert!(::core::mem::offset_of!(Corner, normal) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Corner {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Corner {}
+            impl ::core::default::Default for Corner {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// An element of an array whose stride is 16 bytes.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct U32Stride16 {
+                /// The element.
+                pub value: u32,
+                /// Padding.
+                pub _pad0: [u8; 12],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<U32Stride16>() == 16);
+                assert!(::core::mem::offset_of!(U32Stride16, value) == 0);
+                assert!(::core::mem::offset_of!(U32Stride16, _pad0) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for U32Stride16 {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for U32Stride16 {}
+            impl ::core::default::Default for U32Stride16 {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+            impl ::core::convert::From<u32> for U32Stride16 {
+                fn from(value: u32) -> Self { Self { value, ..::core::default::Default::default() } }
+            }
+
+            /// `Settings`, as `uniforms.comp.slang` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct Settings {
+                /// `first`, at byte 0.
+                pub first: u32,
+                /// Padding.
+                pub _pad0: [u8; 12],
+                /// `spread`, at byte 16.
+                pub spread: [U32Stride16; 2],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<Settings>() == 48);
+                assert!(::core::mem::offset_of!(Settings, first) == 0);
+                assert!(::core::mem::offset_of!(Settings, _pad0) == 4);
+                assert!(::core::mem::offset_of!(Settings, spread) == 16);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for Settings {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for Settings {}
+            impl ::core::default::Default for Settings {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
         }

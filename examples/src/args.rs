@@ -91,6 +91,15 @@ impl Args {
         self.parsed(name, T::from_str)
     }
 
+    /// Takes `--language`, and returns whether it is Slang.
+    pub fn wants_slang(&mut self) -> Result<bool> {
+        let is_slang = |name: &str| match name {
+            "glsl" | "slang" => Ok(name == "slang"),
+            _ => Err(format!("'{name}' is neither glsl nor slang")),
+        };
+        Ok(self.parsed("--language", is_slang)?.unwrap_or(false))
+    }
+
     /// Takes a count of at least 1.
     pub fn count(&mut self, name: &'static str) -> Result<Option<u32>> {
         Ok(self.value::<std::num::NonZeroU32>(name)?.map(u32::from))

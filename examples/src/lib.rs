@@ -19,3 +19,13 @@ pub use window::Pointer;
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;
+
+/// One of two shaders that do the same. Each language has its own generated structs, so the
+/// second is taken to be of the first one's type.
+pub fn either<P, Q>(
+    glsl: bindless_heap::Shader<P>,
+    slang: bindless_heap::Shader<Q>,
+    wants_slang: bool,
+) -> bindless_heap::Shader<P> {
+    if wants_slang { bindless_heap::Shader::new(slang.name(), slang.bytes()) } else { glsl }
+}

@@ -10,8 +10,11 @@
 //                                      GL_EXT_ray_tracing first
 //
 // Names that start with bindless_ are internal.
+#ifndef BINDLESS_VERSION
+// A project's own bindless.glsl may have this as its guard.
 #ifndef BINDLESS_GLSL
 #define BINDLESS_GLSL
+#endif
 
 #extension GL_EXT_nonuniform_qualifier : require
 #extension GL_EXT_samplerless_texture_functions : require

@@ -5,8 +5,9 @@ use std::{env, fs};
 
 use serde::{Deserialize, Serialize};
 
-use crate::includes::Inputs;
-use crate::sources::Source;
+use crate::languages::slang;
+use crate::sources::includes::Inputs;
+use crate::sources::{Language, Source};
 use crate::{Build, Diagnostic, files};
 
 /// The last good build of one output.
@@ -42,8 +43,7 @@ pub(crate) struct Cache {
 impl Cache {
     pub(crate) fn new(build: &Build) -> Self {
         let root = build.cache_dir.clone().unwrap_or_else(user_cache_dir);
-        let executable = env::current_exe().and_then(fs::metadata).ok();
-        let stamp = executable.map(|file| (file.len(), file.modified().ok()));
+        let stamp = env::current_exe().ok().and_then(|path| files::stamp(&path));
         Self {
             dir: root.join(format!("{:016x}", files::hash(&files::identity(build.output())))),
             context: files::hash(&(env!("CARGO_PKG_VERSION"), stamp, env::current_dir().ok())),
@@ -52,7 +52,9 @@ impl Cache {
 
     /// Changes with anything but file contents that could change the result for `source`.
     pub(crate) fn fingerprint(&self, build: &Build, source: &Source, strict: bool) -> u64 {
-        files::hash(&(self.context, &build.settings, &source.path, &source.name, strict))
+        let slangc = (source.language == Language::Slang).then(slang::program).flatten();
+        let slangc = slangc.map(|path| (files::stamp(&path), path));
+        files::hash(&(self.context, &build.settings, source, slangc, strict))
     }
 
     pub(crate) fn load(&self, output_name: &Path) -> Option<Record> {

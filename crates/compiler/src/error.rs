@@ -49,6 +49,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn invalid(value: &str, expected: &'static str) -> Self {
+        Self::InvalidSetting { value: value.to_owned(), expected }
+    }
+
     pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { action, path: path.to_owned(), source }
     }

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Component, Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::SystemTime;
 use std::{fs, io, process};
 
 /// Replaces `path` in one step, so that a reader sees the old contents or the new, never a part.
@@ -59,4 +60,10 @@ pub(crate) fn hash(value: &(impl Hash + ?Sized)) -> u64 {
 /// The hash of a file's bytes, or `None` if it cannot be read.
 pub(crate) fn hash_file(path: &Path) -> Option<u64> {
     fs::read(path).ok().map(|bytes| hash(&bytes))
+}
+
+/// A file's size and time, or `None` if it is absent.
+pub(crate) fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
+    let file = path.metadata().ok()?;
+    Some((file.len(), file.modified().ok()?))
 }

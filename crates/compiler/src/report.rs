@@ -49,7 +49,7 @@ pub enum Status {
     Stale,
     /// The shader has errors. Its last good output, if any, is untouched.
     Failed,
-    /// Another version of shaderc made it from the same source, so it stays as it is.
+    /// Another version of shaderc or Slang made it from the same source, so it stays as it is.
     OtherShaderc,
 }
 
@@ -73,7 +73,7 @@ impl fmt::Display for Report {
         let parts = [
             (count(Status::Written), "written"),
             (count(Status::UpToDate), "up to date"),
-            (count(Status::OtherShaderc), "up to date from another shaderc"),
+            (count(Status::OtherShaderc), "up to date from another shaderc or Slang"),
             (count(Status::Stale), "stale"),
             (count(Status::Failed), "failed"),
             (self.removed.len(), "removed"),

@@ -1,11 +1,11 @@
 //! Building again whenever a source changes.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
-use crate::run::{Mode, run};
-use crate::{Build, Diagnostic, Error, Report, sources};
+use crate::build::run::{Mode, run};
+use crate::{Build, Diagnostic, Error, Report, files, sources};
 
 /// The size and time of each file that matters, or `None` while it is absent.
 type Snapshot = BTreeMap<PathBuf, Option<(u64, SystemTime)>>;
@@ -70,9 +70,8 @@ impl Watcher {
     }
 
     fn snapshot(&self) -> Snapshot {
-        let sources = sources::discover(&self.build).0.into_iter().map(|source| source.path);
-        let paths = sources.chain(self.includes.iter().cloned());
-        paths.map(|path| (stamp(&path), path)).map(|(stamp, path)| (path, stamp)).collect()
+        let paths = sources::candidates(&self.build).chain(self.includes.iter().cloned());
+        paths.map(|path| (files::stamp(&path), path)).map(|(stamp, path)| (path, stamp)).collect()
     }
 
     fn warn_of_changed_structs(&mut self, report: &mut Report) {
@@ -87,9 +86,4 @@ impl Watcher {
             }
         }
     }
-}
-
-fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
-    let file = path.metadata().ok()?;
-    Some((file.len(), file.modified().ok()?))
 }

@@ -1,33 +1,8 @@
 //! What an engine asks of the heap.
 
-use std::fmt;
-
+use crate::Backend;
 use crate::interface::PUSH_CONSTANT_BYTES;
 use crate::kind::{DescriptorKind, PerKind};
-
-/// How the heap stores its descriptors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Backend {
-    /// One buffer, under `VK_EXT_descriptor_buffer`.
-    Buffer,
-    /// One update-after-bind descriptor set.
-    Set,
-    /// Two heaps, under `VK_EXT_descriptor_heap`. It takes only
-    /// [described views](crate::ImageRef::described) and
-    /// [samplers that the heap made](crate::Heap::create_sampler).
-    Heap,
-}
-
-impl fmt::Display for Backend {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Buffer => "buffer",
-            Self::Set => "set",
-            Self::Heap => "heap",
-        })
-    }
-}
 
 /// The heap's settings. Capacities that you leave alone shrink to fit the device; those that you
 /// set are met exactly or refused.

@@ -108,7 +108,7 @@ fn glsl_name(kind: DescriptorKind) -> &'static str {
     }
 }
 
-/// The text of `bindless/constants.glsl`, which `bindless.glsl` includes.
+/// The text of `bindless/constants.glsl`, which `bindless.glsl` and `bindless.slang` include.
 pub fn glsl_constants() -> String {
     let mut text = String::from("// Generated from bindless_heap::interface. Do not edit.\n\n");
     write_glsl_constants(&mut text).expect("writing to a string cannot fail");
@@ -165,7 +165,7 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
         writeln!(out, "#define BINDLESS_BINDING_{name} {}", kind.binding())?;
         writeln!(out, "#define BINDLESS_RESERVED_{name} {}u", kind.reserved())?;
     }
-    writeln!(out)?;
+    writeln!(out, "\n#ifndef __SLANG__")?;
     for name in TYPES.iter().map(|ty| ty.2).chain(["StreamedTexture"]) {
         writeln!(out, "struct {name}Handle {{ uint bits; }};")?;
     }
@@ -173,7 +173,7 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
     for (.., name) in TYPES {
         writeln!(out, "#define bindlessIndex{name}(h) bindless_index_{name}(h, bindless_site)")?;
     }
-    write!(out, "\n#define BINDLESS_FOR_EACH_KIND(X)")?;
+    write!(out, "#endif\n\n#define BINDLESS_FOR_EACH_KIND(X)")?;
     for kind in KINDS.into_iter().filter(|kind| !kind.holds_texels()) {
         write!(out, " \\\n    X({}, {}, {})", glsl_name(kind), kind.binding(), length_id(kind))?;
     }

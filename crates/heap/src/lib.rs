@@ -17,6 +17,7 @@
 
 mod alloc;
 mod backend;
+mod backend_name;
 mod checked;
 mod desc;
 mod device;
@@ -40,8 +41,9 @@ mod tables;
 pub use ash;
 pub use bytemuck;
 
+pub use backend_name::Backend;
 pub use checked::{Fault, FaultKind};
-pub use desc::{Backend, HeapDesc};
+pub use desc::HeapDesc;
 pub use device::Enabled;
 pub use error::{BufferProblem, Error, Refusal, Result, TableError};
 pub use handle::{Handle, HandleRange, ShaderHandle};
@@ -51,7 +53,7 @@ pub use heap::{
 pub use kind::DescriptorKind;
 pub use resource::{BufferRange, CombinedRef, ImageRef, IntoResource, TexelRef};
 pub use sampler::SamplerDesc;
-pub use shader::{AcceptsPush, LoadedShader, NoPush, Shader};
+pub use shader::{AcceptsPush, LoadedShader, NoPush, Shader, SharesPush};
 pub use tables::{PipelineLayout, Table, TableBinding, TableLayout, TableWrite};
 
 /// A Vulkan pointer and count as a slice. The pointer may be null when the count is 0.

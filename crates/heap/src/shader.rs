@@ -1,5 +1,6 @@
 //! SPIR-V, typed by its push constants.
 
+use std::ffi::CStr;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -50,6 +51,11 @@ impl<P> Shader<P> {
         self.bytes
     }
 
+    /// Its entry point, for `pName`: `main` if it has one of that name, and else the first.
+    pub fn entry_point(self) -> &'static CStr {
+        spirv::entry_point(self.bytes)
+    }
+
     /// An aligned copy, for `vkCreateShaderModule`.
     pub fn words(self) -> Vec<u32> {
         spirv::words_of(self.bytes)
@@ -88,6 +94,11 @@ impl<P> LoadedShader<P> {
         &self.bytes
     }
 
+    /// As [`Shader::entry_point`].
+    pub fn entry_point(&self) -> &CStr {
+        spirv::entry_point(&self.bytes)
+    }
+
     /// An aligned copy, for `vkCreateShaderModule`.
     pub fn words(&self) -> Vec<u32> {
         spirv::words_of(&self.bytes)
@@ -120,13 +131,37 @@ pub enum NoPush {}
 #[diagnostic::on_unimplemented(
     message = "the shader's push constants are `{Self}`, but the pipeline's are `{P}`"
 )]
-pub trait AcceptsPush<P>: sealed::Sealed<P> {}
+pub trait AcceptsPush<P>: sealed::Sealed<P, Push = P> {}
+
+/// Holds when a [`Shader<Self>`] and a `Shader<Other>` make a pipeline that is pushed a `P`.
+///
+/// The shader build implements it for stages that declare different parts of the push constants.
+#[diagnostic::on_unimplemented(
+    message = "the push constants `{Self}` and `{Other}` do not make one pipeline that is pushed a `{P}`",
+    note = "stages may declare different parts of the push constants, but must agree on the bytes that they share"
+)]
+pub trait SharesPush<Other, P> {}
+
+// The bounds on `Push` let the compiler see that this does not apply before `P` is known.
+#[diagnostic::do_not_recommend]
+impl<A, B, P> SharesPush<B, P> for A
+where
+    A: AcceptsPush<P> + sealed::Sealed<P, Push = P>,
+    B: AcceptsPush<P> + sealed::Sealed<P, Push = P>,
+{
+}
 
 mod sealed {
-    pub trait Sealed<P> {}
+    pub trait Sealed<P> {
+        type Push;
+    }
 
-    impl<P: super::Pod> Sealed<P> for P {}
-    impl<P: super::Pod> Sealed<P> for super::NoPush {}
+    impl<P: super::Pod> Sealed<P> for P {
+        type Push = P;
+    }
+    impl<P: super::Pod> Sealed<P> for super::NoPush {
+        type Push = P;
+    }
 }
 
 impl<P: Pod> AcceptsPush<P> for P {}

@@ -1,6 +1,7 @@
 //! The little that the heap reads from a shader's SPIR-V.
 
 use std::collections::{HashMap, HashSet};
+use std::ffi::CStr;
 
 pub(crate) const MAGIC: u32 = 0x0723_0203;
 const HEADER_WORDS: usize = 5;
@@ -52,6 +53,17 @@ fn instructions(words: &[u32]) -> impl Iterator<Item = (u32, &[u32])> {
 
 fn text(operands: &[u32]) -> &[u8] {
     bytemuck::cast_slice::<_, u8>(operands).split(|byte| *byte == 0).next().unwrap_or_default()
+}
+
+pub(crate) fn entry_point(bytes: &[u8]) -> &CStr {
+    let (words, mut end) = (words_of(bytes), HEADER_WORDS);
+    let names = instructions(&words).filter_map(|(opcode, operands)| {
+        let name = end + 3;
+        end += 1 + operands.len();
+        CStr::from_bytes_until_nul(bytes.get(4 * name..4 * end).filter(|_| opcode == ENTRY_POINT)?)
+            .ok()
+    });
+    names.min_by_key(|&name| name != c"main").unwrap_or(c"main")
 }
 
 /// Whether no instruction or function is cut short, and every function that is used is there.

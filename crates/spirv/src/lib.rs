@@ -16,6 +16,7 @@
 mod adjacency;
 mod budget;
 mod checks;
+mod defaults;
 mod error;
 mod flow;
 mod mend;
@@ -74,5 +75,11 @@ pub fn repair(words: &[u32], options: &Options) -> Result<Outcome, Error> {
         options.max_push_constant_bytes,
     ));
     problems.extend(checks::push_constants::check_indices(&module, &lines, &verdicts));
-    Ok(Outcome { words: mended.unwrap_or_else(|| words.to_vec()), repairs, problems })
+    problems.extend(checks::overlap::check(&module, &lines));
+    let [clashes, warnings] = checks::bindings::check(&module, &lines);
+    // A declaration that clashes with the heap has been told where to go.
+    if !problems.iter().any(|it| it.kind == ProblemKind::HeapBindingClash) {
+        problems.extend(clashes);
+    }
+    Ok(Outcome { words: mended.unwrap_or_else(|| words.to_vec()), repairs, problems, warnings })
 }

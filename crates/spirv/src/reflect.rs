@@ -6,6 +6,8 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use crate::defaults::Defaults;
+
 /// The blocks of a module, and every struct that they contain.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -111,8 +113,8 @@ pub enum Type {
     Array {
         /// The type of one element.
         element: Box<Type>,
-        /// The number of elements; for a specialisation constant, its default. `None` for a
-        /// runtime array, and for a length that is computed from specialisation constants.
+        /// The number of elements; specialisation constants count as their defaults. `None` for
+        /// a runtime array.
         length: Option<u32>,
         /// Bytes from one element to the next.
         stride: u32,
@@ -132,7 +134,7 @@ pub enum ReflectError {
     /// The instruction at this word offset is cut short.
     Truncated(usize),
     /// The variable with this id is a block, but lacks an offset or a stride, or has a member of a
-    /// type that cannot be in memory.
+    /// type that cannot be in memory, or an array whose length cannot be worked out.
     NoLayout(u32),
 }
 
@@ -142,7 +144,10 @@ impl fmt::Display for ReflectError {
             Self::NotSpirv => write!(f, "not SPIR-V: the header is missing"),
             Self::Truncated(at) => write!(f, "the instruction at word {at} is cut short"),
             Self::NoLayout(id) => {
-                write!(f, "block %{id} has no explicit layout; compile it for Vulkan")
+                write!(
+                    f,
+                    "block %{id} has no explicit layout; compile it for Vulkan, with plain integers as its arrays' lengths"
+                )
             }
         }
     }
@@ -189,8 +194,8 @@ mod op {
     pub(super) const TYPE_STRUCT: u32 = 30;
     pub(super) const TYPE_POINTER: u32 = 32;
     pub(super) const TYPE_FORWARD_POINTER: u32 = 39;
-    pub(super) const CONSTANT: u32 = 43;
-    pub(super) const SPEC_CONSTANT: u32 = 50;
+    pub(super) const CONSTANT_TRUE: u32 = 41;
+    pub(super) const SPEC_CONSTANT_OP: u32 = 52;
     pub(super) const FUNCTION: u32 = 54;
     pub(super) const VARIABLE: u32 = 59;
     pub(super) const DECORATE: u32 = 71;
@@ -222,7 +227,7 @@ type Target = (u32, Option<u32>);
 struct Reader {
     names: HashMap<Target, String>,
     decorations: HashMap<(Target, u32), u32>,
-    constants: HashMap<u32, u32>,
+    constants: Defaults,
     types: HashMap<u32, Type>,
     /// What each pointer type points at.
     pointees: HashMap<u32, u32>,
@@ -243,9 +248,7 @@ impl Reader {
             (op::MEMBER_DECORATE, &[id, member, kind, ref value @ ..]) => {
                 self.decorate((id, Some(member)), kind, value);
             }
-            (op::CONSTANT | op::SPEC_CONSTANT, &[_, id, value] | &[_, id, value, 0]) => {
-                self.constants.insert(id, value);
-            }
+            (op::CONSTANT_TRUE..=op::SPEC_CONSTANT_OP, _) => self.constants.read(opcode, operands),
             (op::VARIABLE, &[pointer, id, class, ..]) => self.variable(pointer, id, class)?,
             (_, &[id, ref rest @ ..]) => {
                 if let Some(ty) = self.declare_type(opcode, id, rest) {
@@ -294,7 +297,10 @@ impl Reader {
                 let element = self.types.get(&element).filter(|ty| depth(ty) < MAX_ARRAY_DEPTH)?;
                 Type::Array {
                     element: Box::new(element.clone()),
-                    length: length.first().and_then(|id| self.constants.get(id)).copied(),
+                    length: match length.first() {
+                        Some(&id) => Some(self.constants.get(id)?),
+                        None => None,
+                    },
                     stride: self.decoration((id, None), decoration::ARRAY_STRIDE)?,
                 }
             }

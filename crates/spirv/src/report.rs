@@ -12,6 +12,8 @@ pub struct Outcome {
     pub repairs: Vec<Repair>,
     /// Faults that only a change to the source can mend. Do not ship a module that has any.
     pub problems: Vec<Problem>,
+    /// What is a fault unless the engine has provided for it.
+    pub warnings: Vec<Problem>,
 }
 
 /// A line of shader source, from `OpLine` or `NonSemantic.Shader.DebugInfo.100`.
@@ -77,4 +79,8 @@ pub enum ProblemKind {
     PushConstantsTooLarge,
     /// A declaration in set 0 does not match what the heap binds there.
     HeapBindingClash,
+    /// An entry point uses one binding as several kinds of descriptor.
+    BindingClash,
+    /// Members of a block overlap when its specialisation constants have their defaults.
+    OverlappingMembers,
 }

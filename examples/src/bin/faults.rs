@@ -6,7 +6,9 @@
 use std::process::ExitCode;
 
 use bindless_examples::shaders::faults::*;
-use bindless_examples::{Options, Result, TARGET_FORMAT, Text, renderer_desc, with_renderer};
+use bindless_examples::{
+    Options, Result, TARGET_FORMAT, Text, either, renderer_desc, with_renderer,
+};
 use bindless_heap::FaultKind::{self, *};
 use bindless_heap::{Fault, SamplerDesc, ShaderHandle, slot};
 use bindless_renderer::ash::vk;
@@ -15,7 +17,8 @@ use bindless_renderer::{
 };
 use glam::{UVec2, Vec2, Vec4, vec2};
 
-const HELP: &str = "makes each mistake that checked mode catches. It opens no window";
+const HELP: &str = "makes each mistake that checked mode catches. It opens no window
+  --language glsl|slang      which shaders make them (glsl)";
 
 /// A pipeline's name, and the fault that it should commit.
 type Expected = (&'static str, fn(FaultKind) -> bool);
@@ -32,7 +35,8 @@ const EXPECTED: [Expected; 8] = [
 ];
 
 fn main() -> ExitCode {
-    bindless_examples::main("faults", HELP, |args| {
+    bindless_examples::main("faults", HELP, |mut args| {
+        let in_slang = args.wants_slang()?;
         // This switch is all that checked mode takes.
         let options = Options { checked: true, ..args.finish()? };
         // The heap also logs each report as an error. Here they are expected.
@@ -40,7 +44,7 @@ fn main() -> ExitCode {
         with_renderer(&renderer_desc(&options), |renderer| {
             let desc = ImageDesc::new(TARGET_FORMAT, options.size_or_default()).render_target();
             let target = renderer.create_image("picture", &desc)?;
-            make_mistakes(renderer, &target)?;
+            make_mistakes(renderer, &target, in_slang)?;
             log::set_max_level(log::LevelFilter::Off);
             let finished = renderer.finish();
             log::set_max_level(level);
@@ -62,7 +66,7 @@ fn main() -> ExitCode {
     })
 }
 
-fn make_mistakes(renderer: &Renderer, target: &Texture) -> Result {
+fn make_mistakes(renderer: &Renderer, target: &Texture, in_slang: bool) -> Result {
     let (heap, rgba) = (renderer.heap(), vk::Format::R8G8B8A8_UNORM);
     let checks = TextureData::new_2d(rgba, 4, 4, checkerboard())?;
     let grass = renderer.create_texture("grass", &checks)?;
@@ -98,15 +102,19 @@ fn make_mistakes(renderer: &Renderer, target: &Texture) -> Result {
     ];
 
     let mut frame = renderer.begin_frame()?;
+    let desc = ComputeDesc::new(either(SCRIBBLE_COMP, slang::SWATCH_SLANG_COMPUTE, in_slang));
     // SAFETY: the shader comes from the shader build, and checked mode makes any handle harmless.
-    let scribble =
-        unsafe { renderer.create_compute_pipeline("scribble", &ComputeDesc::new(SCRIBBLE_COMP)) }?;
+    let scribble = unsafe { renderer.create_compute_pipeline("scribble", &desc) }?;
     frame.compute(&scribble)?.dispatch(&ScribblePush { canvas: stale_canvas }, [1, 1, 1])?;
 
     let screen = size_of_picture(target);
     let mut pass =
         frame.render(&PassDesc::new().color(target, Some([0.012, 0.014, 0.024, 1.0])))?;
-    let desc = GraphicsDesc::new(SWATCH_VERT, SWATCH_FRAG).color(TARGET_FORMAT);
+    let desc = GraphicsDesc::new(
+        either(SWATCH_VERT, slang::SWATCH_SLANG_VERTEX, in_slang),
+        either(SWATCH_FRAG, slang::SWATCH_SLANG_FRAGMENT, in_slang),
+    )
+    .color(TARGET_FORMAT);
     for (row, (name, push)) in swatches.into_iter().enumerate() {
         // SAFETY: as above.
         let pipeline = unsafe { renderer.create_graphics_pipeline(name, &desc) }?;

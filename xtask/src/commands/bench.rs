@@ -53,8 +53,8 @@ fn undisturbed(binary: &Path, driver: Driver) -> Result<Command> {
 /// Prints a row for each driver, and fails if any of them did.
 pub(super) fn shader_table(binary: &Path, drivers: &[Driver], args: &[OsString]) -> Result {
     let mut table = "Ours over hand-written. Three figures are default / no guards / checked.\n\n\
-        | Driver | Default | No guards | Checked | Registers | Spills | Compile time | SPIR-V | `heap` / `buffer` |\n\
-        | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
+        | Driver | Language | Default | No guards | Checked | Registers | Spills | Compile time | SPIR-V | `heap` / `buffer` |\n\
+        | --- | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
         .to_owned();
     let mut failed = Vec::new();
     for driver in drivers {

@@ -1,7 +1,7 @@
-//! `shaders`: the shader compiler, with shaderc provided.
+//! `shaders`: the shader compiler, with shaderc and slangc provided.
 
 use crate::environment::Environment;
-use crate::provide::shaderc;
+use crate::provide::{shaderc, slang};
 use crate::{Result, cargo, process};
 use std::ffi::OsString;
 use std::path::Path;
@@ -19,6 +19,7 @@ const PATH_OPTIONS: &[&str] = &[
     "--cache",
     "--write-includes",
     "--lenient",
+    "--exclude",
 ];
 /// Its other options that take a value.
 const VALUE_OPTIONS: &[&str] = &[
@@ -27,6 +28,8 @@ const VALUE_OPTIONS: &[&str] = &[
     "--target",
     "--target-env",
     "--entry",
+    "--glsl-version",
+    "--slang-arg",
     "--heap-crate",
     "--max-push-bytes",
     "--jobs",
@@ -38,12 +41,24 @@ pub(crate) fn run(args: &[OsString]) -> Result {
     shaderc::provide(&mut environment)?;
     let mut build = cargo::command(&environment, "build");
     let built = cargo::build(build.args(["--package", "bindless-compiler", "--bin", BINARY]))?;
-    let mut command = environment.command(cargo::binary(&built, BINARY)?);
-    match for_project_shaders(args, &std::env::current_dir()?) {
-        Some(args) => command.current_dir(cargo::workspace_root()).args(args),
-        None => command.args(args),
+    let binary = cargo::binary(&built, BINARY)?;
+    let anchored = for_project_shaders(args, &std::env::current_dir()?);
+    let compiler = |environment: &Environment| {
+        let mut command = environment.command(binary);
+        match &anchored {
+            Some(args) => command.current_dir(cargo::workspace_root()).args(args),
+            None => command.args(args),
+        };
+        command
     };
-    process::hand_over(&mut command)
+    // A mistake in the arguments is for the real run to report.
+    let listed = compiler(&environment).arg("--list-slang").output()?;
+    let is_help =
+        args.iter().any(|it| ["-h", "--help", "-V", "--version"].iter().any(|flag| it == flag));
+    if !is_help && !listed.stdout.is_empty() {
+        slang::provide(&mut environment)?;
+    }
+    process::hand_over(&mut compiler(&environment))
 }
 
 /// If the arguments name no PATH, returns them in a form that means the same in any folder.

@@ -6,6 +6,7 @@
 pub(crate) mod driver;
 pub(crate) mod shaderc;
 mod sid;
+pub(crate) mod slang;
 pub(crate) mod tools;
 pub(crate) mod vulkan;
 pub(crate) mod xvfb;

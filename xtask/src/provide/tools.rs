@@ -24,7 +24,11 @@ const BUILD_TOOLS: Bundle = Bundle {
     files: &["usr/bin/cmake", "usr/bin/ninja", "usr/bin/python3", "usr/bin/git"],
 };
 
-fn from_apt(bundle: &Bundle, release: &Release, environment: &mut Environment) -> Result {
+pub(super) fn from_apt(
+    bundle: &Bundle,
+    release: &Release,
+    environment: &mut Environment,
+) -> Result {
     let prefix = bundle.prefix(release)?;
     prefix.expose_libraries(environment)?;
     environment.prepend("PATH", prefix.join("usr/bin"))

@@ -25,7 +25,7 @@ impl Demo {
         let renderer = Renderer::new(&RendererDesc::default().heap(heap))?;
         let desc = ImageDesc::new(TARGET_FORMAT, [1280, 720]).render_target();
         let target = renderer.create_image("picture", &desc)?;
-        let quads = Quads::new(&renderer, DEFAULT_COUNT, DEFAULT_COUNT)?;
+        let quads = Quads::new(&renderer, DEFAULT_COUNT, DEFAULT_COUNT, false)?;
         Ok(Self { quads, target, renderer, number: 0 })
     }
 

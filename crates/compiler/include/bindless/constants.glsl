@@ -55,6 +55,7 @@
 #define BINDLESS_BINDING_STORAGE_TEXEL_BUFFERS 9
 #define BINDLESS_RESERVED_STORAGE_TEXEL_BUFFERS 4u
 
+#ifndef __SLANG__
 struct SamplerHandle { uint bits; };
 struct ShadowSamplerHandle { uint bits; };
 struct Texture2DHandle { uint bits; };
@@ -155,6 +156,7 @@ struct StreamedTextureHandle { uint bits; };
 #define bindlessIndexImageBuffer(h) bindless_index_ImageBuffer(h, bindless_site)
 #define bindlessIndexUImageBuffer(h) bindless_index_UImageBuffer(h, bindless_site)
 #define bindlessIndexIImageBuffer(h) bindless_index_IImageBuffer(h, bindless_site)
+#endif
 
 #define BINDLESS_FOR_EACH_KIND(X) \
     X(samplers, 0, 2002) \

@@ -43,11 +43,16 @@ pub(super) struct Layouts<'a> {
     pub(super) types: BTreeMap<usize, RustType>,
     wrappers: BTreeMap<(String, u64), RustType>,
     pub(super) structs: Vec<RustStruct>,
+    /// The members that became plain bytes, each with its shape.
+    pub(super) raw_members: Vec<(usize, String)>,
+    /// Set when an array's elements have to be plain bytes.
+    lost_elements: bool,
 }
 
 impl<'a> Layouts<'a> {
     pub(super) fn new(heap: &'a str, taken: HashSet<String>) -> Self {
-        Self { heap, taken, types: BTreeMap::new(), wrappers: BTreeMap::new(), structs: Vec::new() }
+        let (types, wrappers, structs, raw_members) = Default::default();
+        Self { heap, taken, types, wrappers, structs, raw_members, lost_elements: false }
     }
 
     pub(super) fn add_handle(&mut self, id: usize, slot: &str) {
@@ -64,6 +69,9 @@ impl<'a> Layouts<'a> {
                 doc = format!("At byte {}.", member.offset);
             }
             let mut ty = self.lower(&member.ty, align_at(shape.max_align, member.offset));
+            if std::mem::take(&mut self.lost_elements) {
+                self.raw_members.push((id, member.name.clone()));
+            }
             let is_unsized = matches!(member.ty, Type::Array { length: None, .. });
             let is_last = index + 1 == shape.members.len();
             match shape.room_for(index) {
@@ -71,8 +79,9 @@ impl<'a> Layouts<'a> {
                 Some(room) if ty.size > room || (is_unsized && !is_last) => {
                     ty = bytes(room);
                     doc += " Raw bytes, since no Rust type has its layout.";
+                    self.raw_members.push((id, member.name.clone()));
                 }
-                _ => doc += remark(&member.ty),
+                _ => doc += remark(&member.ty, shape.is_transposed),
             }
             let name = names::snake(&member.name, &format!("field{index}"));
             let name = names::claim(&mut field_names, &name);
@@ -92,6 +101,7 @@ impl<'a> Layouts<'a> {
             return element;
         }
         if element.size > stride {
+            self.lost_elements = true;
             return bytes(stride);
         }
         let key = (element.spelling.clone(), stride);
@@ -146,10 +156,16 @@ impl<'a> Layouts<'a> {
 /// Keeps the arithmetic on a nonsensical module from overflowing.
 const MAX_SIZE: u64 = 1 << 48;
 
-fn remark(ty: &Type) -> &'static str {
+fn remark(ty: &Type, is_transposed: bool) -> &'static str {
     match ty {
         Type::Array { length: None, .. } => " Its elements follow the struct, without a gap.",
-        Type::Array { element, .. } => remark(element),
+        Type::Array { element, .. } => remark(element, is_transposed),
+        Type::Matrix { row_major: true, .. } if is_transposed => {
+            " Column-major: each element is a column."
+        }
+        Type::Matrix { .. } if is_transposed => {
+            " Row-major: each element, or glam column, is a row."
+        }
         Type::Matrix { row_major: true, .. } => " Row-major: each element is a row.",
         Type::Scalar(Scalar::Float(16)) | Type::Vector(Scalar::Float(16), _) => {
             " Half-precision floats, as their bits."

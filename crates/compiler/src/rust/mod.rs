@@ -2,10 +2,12 @@
 //! each block.
 
 mod emit;
+mod joins;
 mod layout;
 mod module;
 mod names;
 mod shapes;
+mod slang;
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;

@@ -4,9 +4,12 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bindless_spirv::reflect::{Type, reflect};
 
+use super::joins::{self, Pusher};
 use super::layout::Layouts;
-use super::shapes::Shapes;
-use super::{Generator, Shader, names};
+use super::shapes::{Shape, Shapes};
+use super::{Generator, Shader, names, slang};
+use crate::sources::Language;
+use crate::words::{self, op};
 use crate::{Diagnostic, Severity, files};
 
 /// The Rust names of each shape: the struct's own, then its aliases.
@@ -15,16 +18,17 @@ type Names = BTreeMap<usize, Vec<String>>;
 impl Generator<'_> {
     pub(super) fn module_items(&mut self, prefix: &str, shaders: &[&Shader<'_>]) {
         let mut shapes = Shapes::default();
-        let mut push_blocks = Vec::new();
+        let (mut push_blocks, mut pushers) = (Vec::new(), Vec::new());
         for (index, shader) in shaders.iter().enumerate() {
-            match reflect(shader.declarations) {
-                Ok(reflection) => push_blocks.push((*shader, shapes.add(index, &reflection))),
-                Err(error) => {
-                    let message = format!("left out of the Rust file: {error}");
-                    self.messages.push(Diagnostic::warning(&shader.source.path, message));
-                }
+            let Some(blocks) = self.add_shapes(&mut shapes, index, shader) else { continue };
+            let model = words::first_operand(shader.declarations, op::ENTRY_POINT);
+            if let (&[block], Some(model)) = (&blocks[..], model) {
+                let stem = file_name(shader).split('.').next().unwrap_or_default().to_owned();
+                pushers.push(Pusher { shader: index, stem, model, block });
             }
+            push_blocks.push((*shader, blocks));
         }
+        let joins = joins::join(&mut shapes, &pushers);
         shapes.settle();
 
         let mut taken = HashSet::new();
@@ -34,15 +38,18 @@ impl Generator<'_> {
             if let Some(slot) = shape.handle_slot() {
                 layouts.add_handle(id, slot);
             } else if let Some(names) = names.get(&id) {
-                // Only the first user is named, so that a new shader changes few lines.
-                let user = shape.users.first().map(|&user| file_name(shaders[user]));
-                let (name, user) =
-                    (names::code(&shape.name), names::code(&user.unwrap_or_default()));
-                let place =
-                    shape.parent.map(|id| format!(" in {}", names::code(&shapes.all[id].name)));
-                let doc = format!("{name}, as {user} lays it out{}.", place.unwrap_or_default());
-                layouts.add_struct(id, shape, &names[0], doc);
+                layouts.add_struct(id, shape, &names[0], describe(&shapes, shape, shaders));
             }
+        }
+        for (id, member) in &layouts.raw_members {
+            let shape = &shapes.all[*id];
+            let message = format!(
+                "`{member}` of `{}` is plain bytes in Rust, as no Rust type has its layout; pad it, \
+                 so that nothing lies within its last stride",
+                shape.name
+            );
+            let user = shape.users.first().map_or(0, |&user| user);
+            self.messages.push(Diagnostic::warning(&shaders[user].source.path, message));
         }
         self.pad_buffer_elements(&shapes, shaders, &mut layouts);
 
@@ -58,6 +65,14 @@ impl Generator<'_> {
                 item.fields.iter().map(|field| format!("{}:{};", field.name, field.ty.spelling));
             self.structs.insert(format!("{prefix}{}", item.name), fields.collect());
         }
+        for (&(first, second), whole) in &joins {
+            let [first, second, whole] =
+                [first, second, *whole].map(|id| &layouts.types[&id].spelling);
+            self.code.item(&format!(
+                "impl {}::SharesPush<{second}, {whole}> for {first} {{}}",
+                self.heap
+            ));
+        }
         for names in names.values() {
             let name = &names[0];
             for alias in &names[1..] {
@@ -65,6 +80,27 @@ impl Generator<'_> {
                     .item(&format!("/// Another name for [`{name}`].\npub type {alias} = {name};"));
             }
         }
+    }
+
+    /// Returns the shapes of its push-constant blocks.
+    fn add_shapes(
+        &mut self,
+        shapes: &mut Shapes,
+        index: usize,
+        shader: &Shader<'_>,
+    ) -> Option<Vec<usize>> {
+        const HLSL: u32 = 5;
+        const SLANG: u32 = 11;
+        let reflection = reflect(shader.declarations).map_err(|error| {
+            let message = format!("left out of the Rust file: {error}");
+            self.messages.push(Diagnostic::warning(&shader.source.path, message));
+        });
+        let mut reflection = reflection.ok()?;
+        if shader.source.language == Language::Slang {
+            slang::unwrap(&mut reflection);
+        }
+        let language = words::first_operand(shader.declarations, op::SOURCE);
+        Some(shapes.add(index, &reflection, matches!(language, Some(HLSL | SLANG))))
     }
 
     /// A name with one layout is used as it is. With several, none gets the plain name: each is
@@ -171,6 +207,21 @@ impl Generator<'_> {
             }
         }
     }
+}
+
+fn describe(shapes: &Shapes, shape: &Shape, shaders: &[&Shader<'_>]) -> String {
+    let name_of = |&id: &usize| names::code(&shapes.all[id].name);
+    if !shape.joins.is_empty() {
+        let parts: Vec<_> = shape.joins.iter().map(name_of).collect();
+        return format!(
+            "The push constants of a pipeline whose stages declare {}.",
+            parts.join(" and ")
+        );
+    }
+    // Only the first user is named, so that a new shader changes few lines.
+    let user = shape.users.first().map(|&user| file_name(shaders[user])).unwrap_or_default();
+    let place = shape.parent.map(|id| format!(" in {}", name_of(&id))).unwrap_or_default();
+    format!("{}, as {} lays it out{place}.", names::code(&shape.name), names::code(&user))
 }
 
 /// `quad.vert`, whether that is the source or the source is `quad.vert.spv`.

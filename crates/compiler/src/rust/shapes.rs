@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use bindless_spirv::reflect::{BlockKind, Reflection, Scalar, Type};
 
 use super::names;
-use crate::builtin;
+use crate::sources::builtin;
 
 /// The largest alignment of any type that we use: that of `Vec4`.
 const MAX_ALIGN: u64 = 16;
@@ -35,6 +35,10 @@ pub(super) struct Shape {
     pub(super) max_align: u64,
     /// Whether it is part of the generated code.
     pub(super) wanted: bool,
+    /// Whether its first user's language calls SPIR-V's rows columns, as HLSL and Slang do.
+    pub(super) is_transposed: bool,
+    /// The push-constant blocks that it is the union of, if no shader declares it.
+    pub(super) joins: BTreeSet<usize>,
 }
 
 impl Shape {
@@ -73,7 +77,12 @@ pub(super) struct Shapes {
 
 impl Shapes {
     /// Adds the structs of one shader, and returns those of its push-constant blocks.
-    pub(super) fn add(&mut self, shader: usize, reflection: &Reflection) -> Vec<usize> {
+    pub(super) fn add(
+        &mut self,
+        shader: usize,
+        reflection: &Reflection,
+        is_transposed: bool,
+    ) -> Vec<usize> {
         let mut ids = Vec::new();
         for (index, declared) in reflection.structs.iter().enumerate() {
             let members = declared.members.iter().map(|member| Member {
@@ -92,7 +101,7 @@ impl Shapes {
                 name if name.is_empty() => fallback().to_owned(),
                 name => name,
             };
-            ids.push(self.intern(shader, name, members));
+            ids.push(self.intern(shader, name, members, is_transposed));
         }
         let mut push = Vec::new();
         for block in &reflection.blocks {
@@ -114,20 +123,28 @@ impl Shapes {
         push
     }
 
-    fn intern(&mut self, shader: usize, name: String, members: Vec<Member>) -> usize {
+    pub(super) fn intern(
+        &mut self,
+        shader: usize,
+        name: String,
+        members: Vec<Member>,
+        is_transposed: bool,
+    ) -> usize {
         let id = *self.by_layout.entry((name.clone(), members.clone())).or_insert(self.all.len());
         if id == self.all.len() {
-            let (users, strides) = Default::default();
+            let (users, strides, joins) = Default::default();
             let max_align = MAX_ALIGN;
             self.all.push(Shape {
                 name,
                 members,
                 users,
                 strides,
+                joins,
                 parent: None,
                 room: None,
                 max_align,
                 wanted: false,
+                is_transposed,
             });
         }
         self.all[id].users.insert(shader);
@@ -163,7 +180,7 @@ impl Shapes {
                 let &Type::Struct(child) = ty else { continue };
                 let child = &mut inner[child];
                 child.wanted |= shape.wanted;
-                child.parent = Some(id);
+                child.parent = Some(id).filter(|_| shape.joins.is_empty()).or(child.parent);
                 child.max_align = child.max_align.min(align);
                 child.strides.extend(stride);
                 child.room =

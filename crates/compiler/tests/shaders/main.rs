@@ -2,11 +2,15 @@
 
 mod build_script;
 mod command;
+mod engines;
 mod generated;
 mod hlsl;
 mod incremental;
+mod layouts;
 mod project;
 mod reflection;
 mod repairs;
+mod slang;
 mod sources;
+mod variants;
 mod watch;

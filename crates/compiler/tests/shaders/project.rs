@@ -24,6 +24,11 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    #[track_caller]
+    pub(crate) fn expect_quiet(self) {
+        assert!(self.code == 0 && !self.text.contains("warning"), "{}", self.text);
+    }
+
     pub(crate) fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
         let text = String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned();
@@ -46,6 +51,30 @@ impl Project {
         let project = Self(tempfile::tempdir().unwrap());
         files.iter().for_each(|(name, text)| project.write(name, text));
         project
+    }
+
+    /// A copy of one folder of `fixtures/inputs`.
+    pub(crate) fn input(name: &str) -> Self {
+        let (project, root) = (Self::new(&[]), format!("tests/shaders/fixtures/inputs/{name}"));
+        for entry in walkdir::WalkDir::new(&root).into_iter().map(Result::unwrap) {
+            if entry.file_type().is_file() {
+                let name = entry.path().strip_prefix(&root).unwrap().to_str().unwrap();
+                project.write(name, fs::read(entry.path()).unwrap());
+            }
+        }
+        project
+    }
+
+    /// Builds the whole folder into `out`, with `out/mod.rs`.
+    pub(crate) fn build_all(&self, options: &str) -> Run {
+        self.run(&format!(". -o out --rust out/mod.rs {options}"))
+    }
+
+    /// Asserts that a generated file, or a module's assembly, has each phrase.
+    #[track_caller]
+    pub(crate) fn expect_in(&self, name: &str, phrases: &[&str]) {
+        let text = if name.ends_with(".spv") { self.assembly(name) } else { self.text(name) };
+        Run { code: 0, text }.expect(0, phrases);
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

@@ -102,6 +102,8 @@ fn the_heap_check_agrees_with_the_heap_at_every_binding() {
         ("UNIFORM_BUFFERS", "uniform Mine { uint v; }"),
         ("COMBINED_IMAGES", "uniform sampler2D"),
         ("ACCELERATION_STRUCTURES", "uniform accelerationStructureEXT"),
+        ("UNIFORM_TEXEL_BUFFERS", "uniform textureBuffer"),
+        ("STORAGE_TEXEL_BUFFERS", "writeonly uniform imageBuffer"),
     ];
     let bindings = include_str!("../../include/bindless/constants.glsl").lines();
     let bindings = bindings.filter_map(|line| line.strip_prefix("#define BINDLESS_BINDING_"));

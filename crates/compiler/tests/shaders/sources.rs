@@ -37,7 +37,6 @@ fn an_error_shows_its_file_line_and_source() {
         ("src/e.comp", "#version 460\n\0\x01\x02"),
         ("src/f.comp", &storing("", "2 \u{2212} 1")),
         ("src/g.comp", ""),
-        ("src/h.comp", "void main() {}"),
         ("src/i.comp", &storing("uint undefined();", "undefined()")),
     ]);
     project.run("src").expect(
@@ -51,9 +50,8 @@ fn an_error_shows_its_file_line_and_source() {
             "src/e.comp: error: this is not a text file",
             "U+2212 may stand only in a comment",
             "src/g.comp: error: the file is empty",
-            "src/h.comp: error: it has no `#version`",
             "No function definition (body) found: undefined(",
-            "9 failed",
+            "8 failed",
         ],
     );
 }

@@ -51,6 +51,7 @@ pub fn on_lavapipe() -> bool {
 pub struct Rig {
     /// The heap goes first. `None` only during the drop.
     parts: Option<(Heap, Engine)>,
+    bind_points: &'static [Point],
 }
 
 impl Deref for Rig {
@@ -107,7 +108,9 @@ impl Rig {
                 Heap::new(&engine.instance.raw, physical, &engine.device, &enabled, &desc, setup)?;
             engine.submit_and_wait(setup).unwrap();
             check_device(&heap, &desc);
-            Ok(Self { parts: Some((heap, engine)) })
+            let bind_points: &[_] =
+                if on_compute { &[Point::COMPUTE] } else { &[Point::GRAPHICS, Point::COMPUTE] };
+            Ok(Self { parts: Some((heap, engine)), bind_points })
         }
     }
 
@@ -204,8 +207,8 @@ impl Rig {
     }
 
     pub fn compute_info(&self, spirv: &[u8]) -> vk::ComputePipelineCreateInfo<'static> {
-        let stage = self.engine().stage(vk::ShaderStageFlags::COMPUTE, &to_words(spirv)).unwrap();
-        vk::ComputePipelineCreateInfo::default().stage(stage)
+        vk::ComputePipelineCreateInfo::default()
+            .stage(self.stage(vk::ShaderStageFlags::COMPUTE, spirv))
     }
 
     /// Builds a pipeline exactly as it is described.
@@ -239,7 +242,7 @@ impl Rig {
         // SAFETY: it has just begun, on the only queue.
         unsafe {
             self.record_frame_start(cmd);
-            self.bind(cmd, &[Point::GRAPHICS, Point::COMPUTE]);
+            self.bind(cmd, self.bind_points);
         }
         cmd
     }

@@ -2,6 +2,7 @@
 
 use ash::vk::{self, ShaderStageFlags as Stage};
 use bindless_heap::PipelineSetup;
+use bindless_heap::Shader;
 
 use super::{RGBA, Rig, to_words};
 use crate::engine::{Image, ImageSpec, Pass};
@@ -11,7 +12,11 @@ pub type Code<'a> = (&'a str, &'a [u8]);
 
 pub fn stage_of(name: &str) -> Stage {
     let stages = "vert tesc tese geom frag comp task mesh rgen rahit rchit rmiss rint rcall";
-    let bit = stages.split(' ').position(|stage| name.split('.').any(|part| part == stage));
+    let bit = stages.split(' ').position(|stage| {
+        name.split('.').any(|part| {
+            part.starts_with(stage) && ["", "ex", "ment", "ute"].contains(&&part[stage.len()..])
+        })
+    });
     Stage::from_raw(1 << bit.unwrap_or_else(|| panic!("{name} names no stage")))
 }
 
@@ -45,9 +50,12 @@ impl Rig {
     }
 
     pub fn stages(&self, code: &[Code<'_>]) -> Vec<vk::PipelineShaderStageCreateInfo<'static>> {
-        let stage =
-            |(name, spirv): &Code<'_>| self.engine().stage(stage_of(name), &to_words(spirv));
-        code.iter().map(|it| stage(it).unwrap()).collect()
+        code.iter().map(|(name, spirv)| self.stage(stage_of(name), spirv)).collect()
+    }
+
+    pub fn stage(&self, stage: Stage, spirv: &[u8]) -> vk::PipelineShaderStageCreateInfo<'static> {
+        let entry = Shader::<()>::load("", spirv).unwrap().entry_point().to_owned();
+        self.engine().stage(stage, &to_words(spirv)).unwrap().name(Box::leak(entry.into()))
     }
 
     pub fn setup(

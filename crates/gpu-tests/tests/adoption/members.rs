@@ -1,6 +1,7 @@
 //! Members, headers, layouts and wide atomics in storage buffers.
 
 use bindless_gpu_tests::shaders::tests::adoption::*;
+use bindless_gpu_tests::shaders::tests::slang::MEMBERS_COMP_SLANG;
 use bindless_gpu_tests::{assert_result, heap_desc};
 use bindless_heap::slot;
 
@@ -23,6 +24,11 @@ fn each_rig(extra: Extra) -> impl Iterator<Item = Rig> {
     modes.into_iter().filter_map(|(desc, extras)| Rig::having(desc, &extras))
 }
 
+fn in_each_language() -> impl Iterator<Item = (Rig, &'static [u8])> {
+    let rigs = |spirv| each_rig(Extra::ScalarLayout).map(move |rig| (rig, spirv));
+    [MEMBERS_COMP.bytes(), MEMBERS_COMP_SLANG.bytes()].into_iter().flat_map(rigs)
+}
+
 /// Zero, unwritten, and past the array.
 fn bad_handles(rig: &Rig) -> Vec<u32> {
     [0, 700, u32::MAX].into_iter().filter(|_| rig.info().guards).collect()
@@ -31,8 +37,8 @@ fn bad_handles(rig: &Rig) -> Vec<u32> {
 #[test]
 fn each_accessor_touches_only_its_member_and_a_bad_handle_nothing() {
     const VALUE: u32 = 1001;
-    for rig in each_rig(Extra::ScalarLayout) {
-        let pipeline = rig.compute("members", MEMBERS_COMP.bytes(), None);
+    for (rig, spirv) in in_each_language() {
+        let pipeline = rig.compute("members", spirv, None);
         let (_, other) = add(&rig, &Vec::from_iter(502..526));
         // Word n holds n, and the element is 2. Each has its second operand, result and change.
         let operations = [
@@ -72,9 +78,9 @@ fn each_accessor_touches_only_its_member_and_a_bad_handle_nothing() {
 #[test]
 fn lanes_append_to_a_list_behind_its_count() {
     assert_eq!((size_of::<Corner>(), size_of::<ListedBlock>()), (28, 16));
-    for rig in each_rig(Extra::ScalarLayout) {
+    for (rig, spirv) in in_each_language() {
         let (pipeline, (list, handle)) =
-            (rig.compute("members", MEMBERS_COMP.bytes(), None), add(&rig, &[0; 4 + 4 * 100]));
+            (rig.compute("members", spirv, None), add(&rig, &[0; 4 + 4 * 100]));
         rig.probe(pipeline, 14, &Vec::from_iter((1..=100).map(|value| [handle, 0, 0, value])));
         let mut firsts = rig.firsts(list);
         firsts[1..].sort_unstable();
@@ -103,10 +109,13 @@ fn a_coherent_block_is_marked_so_and_passes_words_between_lanes() {
         };
         to_words(spirv).windows(4).any(marks)
     };
-    assert_eq!([MEMBERS_COMP.bytes(), FLOAT_ATOMICS_COMP.bytes()].map(is_marked), [true, false]);
-    for rig in each_rig(Extra::ScalarLayout) {
-        let (pipeline, (_, mail)) =
-            (rig.compute("members", MEMBERS_COMP.bytes(), None), add(&rig, &[0; 32]));
+    assert_eq!(
+        [MEMBERS_COMP.bytes(), MEMBERS_COMP_SLANG.bytes(), FLOAT_ATOMICS_COMP.bytes()]
+            .map(is_marked),
+        [true, true, false]
+    );
+    for (rig, spirv) in in_each_language() {
+        let (pipeline, (_, mail)) = (rig.compute("members", spirv, None), add(&rig, &[0; 32]));
         let lanes = Vec::from_iter((0..32).map(|at| [mail, 0, at, 100 + at]));
         assert_result!(
             rig.read(pipeline, 15, &lanes),

@@ -2,6 +2,7 @@
 
 use bindless_gpu_tests::shaders::tests::adoption::STABLE_COMP;
 use bindless_gpu_tests::shaders::tests::heap::BUFFERS_COMP;
+use bindless_gpu_tests::shaders::tests::slang::STABLE_COMP_SLANG;
 use bindless_gpu_tests::{assert_result, heap_desc};
 use bindless_heap::{DescriptorKind, Error, FaultKind, Handle, ShaderHandle, slot};
 
@@ -50,8 +51,13 @@ fn lanes(rig: &Rig, handles: &[Handle<slot::StreamedTexture>]) -> Vec<Lane> {
 
 #[test]
 fn each_frame_in_flight_sees_the_texture_of_its_own_moment() {
+    frames_in_flight(STABLE_COMP.bytes());
+    frames_in_flight(STABLE_COMP_SLANG.bytes());
+}
+
+fn frames_in_flight(spirv: &[u8]) {
     let rig = Rig::new(heap_desc().checked(true));
-    let pipeline = rig.compute("stable", STABLE_COMP.bytes(), None);
+    let pipeline = rig.compute("stable", spirv, None);
     let handles = [0, 1].map(|_| rig.create_stable().unwrap());
     rig.set_stable(handles[1], rig.add_texture(100)).unwrap();
     let mut shown = None;

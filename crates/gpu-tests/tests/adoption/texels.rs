@@ -2,6 +2,7 @@
 
 use ash::vk::Format;
 use bindless_gpu_tests::shaders::tests::adoption::TEXELS_COMP;
+use bindless_gpu_tests::shaders::tests::slang::TEXELS_COMP_SLANG;
 use bindless_gpu_tests::{assert_result, heap_desc};
 use bindless_heap::DescriptorKind::{StorageTexelBuffer, UniformTexelBuffer};
 use bindless_heap::{BufferProblem, Error, HeapDesc, TexelRef, slot};
@@ -42,9 +43,12 @@ fn add(rig: &Rig, ty: u32, first: u32) -> (Buffer, u32) {
 
 #[test]
 fn every_accessor_reaches_its_own_texels_and_a_bad_handle_none() {
-    for desc in [desc(), desc().checked(true), desc().guards(false)] {
+    let modes = |spirv| [desc(), desc().checked(true), desc().guards(false)].map(|it| (it, spirv));
+    for (desc, spirv) in
+        [TEXELS_COMP.bytes(), TEXELS_COMP_SLANG.bytes()].into_iter().flat_map(modes)
+    {
         let rig = Rig::new(desc);
-        let pipeline = rig.compute("texels", TEXELS_COMP.bytes(), None);
+        let pipeline = rig.compute("texels", spirv, None);
         for ty in 0..6 {
             let [(buffer, one), (_, other)] = [100, 200].map(|first| add(&rig, ty, first));
             let run = |action, lanes: &[_]| rig.read(pipeline, 4 * ty + action, lanes);

@@ -3,6 +3,7 @@
 use ash::vk;
 use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::{BUFFERS_COMP, UNIFORMS_COMP};
+use bindless_gpu_tests::shaders::tests::slang::{BUFFERS_COMP_SLANG, UNIFORMS_COMP_SLANG};
 use bindless_heap::{DescriptorKind, Error, HeapDesc, HeapInfo, Refusal, slot};
 
 use crate::engine::Buffer;
@@ -145,6 +146,15 @@ fn checked_mode_does_the_same_and_drops_bad_handles_and_elements() {
 }
 
 #[test]
+fn slang_does_the_same_in_every_mode() {
+    for desc in [heap_desc(), heap_desc().guards(false), heap_desc().checked(true)] {
+        exercise(BUFFERS_COMP_SLANG.bytes(), desc, &[]);
+    }
+    exercise(BUFFERS_COMP_SLANG.bytes(), heap_desc(), &[Extra::NullDescriptor]);
+    exercise_uniforms(UNIFORMS_COMP_SLANG.bytes(), true);
+}
+
+#[test]
 fn every_lane_of_an_atomic_counts() {
     let rig = Rig::new(heap_desc());
     let counters = [0, 1, 2].map(|_| rig.buffer(&[0]));
@@ -194,13 +204,15 @@ fn uniform_buffers_are_read_or_refused_by_name() {
 
 #[test]
 fn a_freed_or_unwritten_buffer_has_no_length_and_reads_zeros_at_any_element() {
-    empty_slots(&[]);
-    empty_slots(&[Extra::NullDescriptor]);
+    for spirv in [BUFFERS_COMP.bytes(), BUFFERS_COMP_SLANG.bytes()] {
+        empty_slots(spirv, &[]);
+        empty_slots(spirv, &[Extra::NullDescriptor]);
+    }
 }
 
-fn empty_slots(extras: &[Extra]) {
+fn empty_slots(spirv: &[u8], extras: &[Extra]) {
     let Some(rig) = Rig::having(heap_desc(), extras) else { return };
-    let pipeline = rig.compute("buffers", BUFFERS_COMP.bytes(), None);
+    let pipeline = rig.compute("buffers", spirv, None);
     let handle = rig.add::<slot::Buffer>(rig.range(&[5; 80]).slice(256, vk::WHOLE_SIZE));
     let lanes = lanes_of([handle]);
     assert_eq!([LOAD, SIZE].map(|action| rig.read(pipeline, action, &lanes)[0]), [5, 16]);

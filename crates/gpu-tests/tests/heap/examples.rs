@@ -126,3 +126,28 @@ fn faults_gets_every_report_and_shows_the_placeholders() {
     let report = "'rock_albedo', freed in frame 1, read in frame 2 by pipeline 'terrain', fragment stage, line ";
     assert!(said.contains(report), "{said}");
 }
+
+#[test]
+fn faults_are_reported_from_slang_as_from_glsl() {
+    let [glsl, slang] = ["glsl", "slang"].map(|language| {
+        let output = example("faults").args(["--language", language]).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    });
+    let without_place = |said: &str| {
+        let mut lines: Vec<_> =
+            said.lines().map(|it| it.split(", line ").next().unwrap().to_owned()).collect();
+        lines.sort();
+        lines
+    };
+    assert_eq!(without_place(&glsl), without_place(&slang));
+    for (pipeline, line) in
+        [("'terrain'", 23), ("'lighting'", 24), ("'foliage'", 22), ("'scribble'", 29)]
+    {
+        let report = slang.lines().find(|it| it.contains(pipeline)).unwrap();
+        assert!(
+            report.contains(&format!("line {line}")) && report.contains("swatch.slang"),
+            "{report}"
+        );
+    }
+}

@@ -3,6 +3,7 @@
 use ash::vk::{self, Format, ImageViewType as Shape};
 use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::IMAGES_COMP;
+use bindless_gpu_tests::shaders::tests::slang::IMAGES_COMP_SLANG;
 use bindless_heap::{Backend, slot};
 
 use crate::buffers::{ACTIONS, LOAD, SIZE, act, operand};
@@ -71,7 +72,11 @@ impl Model {
 pub(crate) fn exercise(spirv: &[u8], checked: bool) {
     let rig = Rig::new(heap_desc().checked(checked));
     let pipeline = rig.compute("images", spirv, None);
-    let types = if spirv == IMAGES_COMP.bytes() { TYPES.len() } else { 6 };
+    let types = if [IMAGES_COMP.bytes(), IMAGES_COMP_SLANG.bytes()].contains(&spirv) {
+        TYPES.len()
+    } else {
+        6
+    };
     let mut models: Vec<Vec<_>> =
         (0..types).map(|ty| (0..5).map(|id| Model::new(&rig, ty, id)).collect()).collect();
     let mut wild = WildHandles::new(models.iter().flatten().map(|it| it.handle).collect());
@@ -139,4 +144,10 @@ fn every_accessor_reaches_its_own_image() {
 #[test]
 fn checked_mode_does_the_same_and_drops_writes_through_any_other_handle() {
     exercise(IMAGES_COMP.bytes(), true);
+}
+
+#[test]
+fn slang_does_the_same() {
+    exercise(IMAGES_COMP_SLANG.bytes(), false);
+    exercise(IMAGES_COMP_SLANG.bytes(), true);
 }

@@ -3,6 +3,7 @@
 use ash::vk::{self, Format, ImageViewType as Shape};
 use bindless_gpu_tests::heap_desc;
 use bindless_gpu_tests::shaders::tests::heap::TEXTURES_COMP;
+use bindless_gpu_tests::shaders::tests::slang::{DIRECT3D_COMP_SLANG, TEXTURES_COMP_SLANG};
 use bindless_heap::{DescriptorKind, HeapDesc, ImageRef, slot};
 
 use crate::engine::ImageSpec;
@@ -94,6 +95,8 @@ fn content(operation: usize, id: u32, layer: u32, half: u32) -> u32 {
 }
 
 struct Scene {
+    /// HLSL has one type for both, so a depth texture gets the colour placeholder.
+    tells_depth_from_colour: bool,
     pipeline: vk::Pipeline,
     /// By operation, then by id.
     handles: Vec<Vec<u32>>,
@@ -144,7 +147,9 @@ impl Scene {
             }
         };
         let mut handles: Vec<Vec<u32>> = Vec::new();
-        let known = if spirv == TEXTURES_COMP.bytes() { OPERATIONS.len() } else { 18 };
+        let current =
+            [TEXTURES_COMP.bytes(), TEXTURES_COMP_SLANG.bytes(), DIRECT3D_COMP_SLANG.bytes()];
+        let known = if current.contains(&spirv) { OPERATIONS.len() } else { 18 };
         for (operation, (access, ..)) in OPERATIONS.into_iter().enumerate().take(known) {
             handles.push(match access {
                 Access::Compared => handles[operation - 3].clone(),
@@ -152,6 +157,7 @@ impl Scene {
             });
         }
         Self {
+            tells_depth_from_colour: spirv != DIRECT3D_COMP_SLANG.bytes(),
             pipeline: rig.compute("textures", spirv, None),
             handles,
             samplers: samplers.map(|it| it.shader().bits()),
@@ -252,6 +258,9 @@ fn every_accessor(rig: &Rig, scene: &Scene) {
         if !rig.info().guards && ![0, 13].contains(&operation) {
             continue;
         }
+        if !scene.tells_depth_from_colour && matches!(operation, 7..=12 | 20 | 23 | 31) {
+            continue;
+        }
         let zero = rig.probe(scene.pipeline, operation as u32, &[[0; 4]])[0];
         assert_eq!(zero[0], placeholder(operation), "the zero handle of {operation}");
         assert_eq!(
@@ -286,6 +295,36 @@ fn live_handles_need_no_guards() {
 #[test]
 fn checked_mode_reads_the_same_and_any_other_handle_reads_the_placeholder() {
     exercise(TEXTURES_COMP.bytes(), true);
+}
+
+#[test]
+fn slang_does_the_same() {
+    exercise(TEXTURES_COMP_SLANG.bytes(), false);
+    exercise(TEXTURES_COMP_SLANG.bytes(), true);
+}
+
+#[test]
+fn the_heaps_of_direct3d_reach_every_texture_and_are_checked() {
+    let rig = Rig::new(desc().checked(true));
+    let scene = Scene::new(&rig, DIRECT3D_COMP_SLANG.bytes());
+    every_accessor(&rig, &scene);
+
+    let buffer = rig.buffer(&[5, 6]);
+    let handle = rig.add::<slot::Buffer>(crate::rig::whole(buffer));
+    let bits = handle.shader().bits();
+    rig.probe(scene.pipeline, 33, &[[bits, 0, 0, 9]]);
+    assert_eq!(rig.read(scene.pipeline, 32, &[[bits, 0, 0, 0], [bits, 0, 1, 0]]), [9, 6]);
+    assert_eq!(rig.reports(), [""; 0]);
+
+    rig.free(handle).unwrap();
+    rig.empty_frame();
+    assert_eq!(rig.read(scene.pipeline, 32, &[[bits, 0, 0, 0]]), [0]);
+    assert_eq!(rig.read(scene.pipeline, 0, &[[scene.handles[2][0], 0, 0, 0]]), [placeholder(0)]);
+    let reports = rig.reports().concat();
+    for phrase in ["stale handle", "direct3d.comp.slang", "line 11 of", "TextureCube", "textures.h"]
+    {
+        assert!(reports.contains(phrase), "{phrase}: {reports}");
+    }
 }
 
 fn wild_handles(rig: &Rig, scene: &Scene) {

@@ -25,6 +25,14 @@ fn the_picture_depends_on_the_frame_number_alone() {
 }
 
 #[test]
+fn slang_draws_the_same_picture() {
+    let [glsl, slang] = ["glsl", "slang"]
+        .map(|it| demo("demo-slang", &format!("--size 800x450 --frames 3 --language {it}")));
+    let channels = glsl.pixels.as_flattened().iter().zip(slang.pixels.as_flattened());
+    assert!(channels.map(|(a, b)| a.abs_diff(*b)).max().unwrap() <= 1);
+}
+
+#[test]
 fn it_scales_down_and_up() {
     for arguments in ["--quads 1 --textures 1", "--quads 2001 --textures 700"] {
         let picture =

@@ -236,3 +236,23 @@ fn a_hidden_fragments_fault_is_reported_unless_the_shader_asks_for_early_tests()
         assert_eq!(gpu.heap().take_faults().len(), faults, "{fragment:?}");
     }
 }
+
+#[test]
+fn stages_that_split_the_push_constants_make_one_pipeline() {
+    let gpu = Gpu::new(heap_desc());
+    let target = target(&gpu, 4);
+    let desc = GraphicsDesc::new(SPRITE_VERT, SPRITE_FRAG).color(FORMAT);
+    // SAFETY: the shaders take no handles.
+    let pipeline = unsafe { gpu.create_graphics_pipeline("sprite", &desc) }.unwrap();
+    // A triangle that covers the left half.
+    let push = SpritePush { center: Vec2::ZERO, extent: Vec2::new(2.0, 2.0), tint: glam::Vec4::Y };
+    let mut frame = gpu.begin_frame().unwrap();
+    let mut pass = frame.render(&PassDesc::new().color(&target, BLACK)).unwrap();
+    pass.bind(&pipeline).unwrap().draw(&push, 0..3, 0..1);
+    drop(pass);
+    frame.submit().unwrap();
+    assert_eq!(
+        pixels(&gpu, &target),
+        [[0, 255, 0, 0], [0, 255, 0, 0], [0, 0, 0, 255], [0, 0, 0, 255]]
+    );
+}

@@ -1,6 +1,8 @@
 //! Every example, under validation.
 
-use bindless_gpu_tests::{example, scratch};
+use bindless_gpu_tests::{example, heap_desc, scratch};
+
+use crate::rig::{Extra, Rig};
 
 /// Runs it checked and unchecked.
 fn runs(name: &str, args: &[&str]) {
@@ -34,12 +36,20 @@ macro_rules! examples {
 
 examples! {
     embed "embed";
-    embed_in_every_style "embed" "--shader-objects" "--push-bytes" "256" "--samples" "4";
+    embed_in_every_style "embed" "--push-bytes" "256" "--samples" "4";
     faults "faults";
     gltf_scene "gltf-scene";
     heap_info "heap-info";
     streaming "streaming" "--textures" "256";
     tables "tables";
     textured_quads "textured-quads";
+    textured_quads_in_slang "textured-quads" "--language" "slang";
     view_texture "view-texture" "../../assets/textured-quads.png";
+}
+
+#[test]
+fn embed_with_shader_objects() {
+    if Rig::having(heap_desc(), &[Extra::ShaderObjects]).is_some() {
+        runs("embed", &["--shader-objects", "--push-bytes", "256", "--samples", "4"]);
+    }
 }

@@ -49,7 +49,7 @@ fn pipelines() -> Vec<Vec<String>> {
         files.map(|path| path.display().to_string()).filter(|it| it.ends_with(".spv")).collect();
     let mut by_stem = BTreeMap::<_, Vec<_>>::new();
     for file in &files {
-        let stem = file.rsplitn(3, '.').last().unwrap();
+        let stem = file.replace(".slang", "").rsplitn(3, '.').last().unwrap().to_owned();
         by_stem.entry((stem, file.contains(".comp"))).or_default().push(file.clone());
     }
     let find = |name: &&str| files.iter().find(|it| it.contains(name)).unwrap().clone();
@@ -163,12 +163,9 @@ fn create_all(checked: bool) {
             desc = desc.capacity(Kind::AccelerationStructure, 8);
         }
         let Some(rig) = Rig::having(desc, extra.as_slice()) else {
-            // RADV's default chip has them all, so that every shader is compiled somewhere.
-            assert_ne!(
-                std::env::var("BINDLESS_SHIM_CHIP").unwrap(),
-                "navi21",
-                "it lacks {extra:?}"
-            );
+            // These chips have them, so that every shader is compiled somewhere.
+            let has_it = if extra == Some(Extra::FloatAtomics) { "gfx1201" } else { "navi21" };
+            assert_ne!(std::env::var("BINDLESS_SHIM_CHIP").unwrap(), has_it, "it lacks {extra:?}");
             continue;
         };
         for files in pipelines {

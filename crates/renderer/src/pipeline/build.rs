@@ -1,7 +1,7 @@
 //! Creating the Vulkan pipeline.
 
 use ash::vk::{self, BlendFactor as Factor};
-use bindless_heap::Shader;
+use bindless_heap::{LoadedShader, Shader};
 
 use super::{Blend, GraphicsState, Shared};
 use crate::error::{Result, failed, invalid};
@@ -17,9 +17,9 @@ impl Drop for Module<'_> {
 }
 
 /// The words of a module, if the file is whole. Hot reload can meet one that is half written.
-fn words_of(file: &str, bytes: &[u8]) -> Result<Vec<u32>> {
+fn load(file: &str, bytes: &[u8]) -> Result<LoadedShader<()>> {
     let problem = "it is not a whole SPIR-V module. Compile the shader again";
-    Ok(Shader::<()>::load(file, bytes).map_err(|_| invalid(file, problem))?.words())
+    Shader::load(file, bytes).map_err(|_| invalid(file, problem))
 }
 
 impl Shared {
@@ -29,9 +29,11 @@ impl Shared {
         let (device, cache) = (self.gpu.device(), vk::PipelineCache::null());
         let (mut modules, mut stages) = (Vec::new(), Vec::new());
         let mut setup = self.gpu.heap.pipeline(&self.name);
-        for (stage, bytes) in self.stages.iter().zip(code) {
-            let words = words_of(&stage.file, bytes)?;
-            setup.check(bytemuck::cast_slice(&words), c"main")?;
+        let shaders = self.stages.iter().zip(code).map(|(stage, bytes)| load(&stage.file, bytes));
+        let shaders = shaders.collect::<Result<Vec<_>>>()?;
+        for (stage, shader) in self.stages.iter().zip(&shaders) {
+            let words = shader.words();
+            setup.check(shader.bytes(), shader.entry_point())?;
             let info = vk::ShaderModuleCreateInfo::default().code(&words);
             // SAFETY: the caller vouches for the code.
             let module = unsafe { device.create_shader_module(&info, None) };
@@ -39,7 +41,7 @@ impl Shared {
             modules.push(Module(device, module));
             setup.module(module, bytemuck::cast_slice(&words));
             let info = vk::PipelineShaderStageCreateInfo::default();
-            stages.push(info.stage(stage.flags).module(module).name(c"main"));
+            stages.push(info.stage(stage.flags).module(module).name(shader.entry_point()));
         }
         let layout = self.layout.map_or(vk::PipelineLayout::null(), |it| it.raw());
         // SAFETY: the infos point to live locals, and the description was checked.

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use ash::vk::{self, FormatFeatureFlags as Feature};
-use bindless_heap::{AcceptsPush, LoadedShader, PipelineLayout};
+use bindless_heap::{AcceptsPush, LoadedShader, PipelineLayout, SharesPush};
 
 use super::Stage;
 use crate::ImageDesc;
@@ -73,19 +73,24 @@ pub struct GraphicsDesc<P> {
 
 impl<P> GraphicsDesc<P> {
     /// No targets, blending or culling yet.
-    pub fn new<V: AcceptsPush<P>, F: AcceptsPush<P>>(
+    pub fn new<V: SharesPush<F, P>, F>(
         vertex: impl Into<LoadedShader<V>>,
         fragment: impl Into<LoadedShader<F>>,
     ) -> Self {
-        let mut desc = Self::vertex_only(vertex);
-        desc.stages.push(Stage::new(vk::ShaderStageFlags::FRAGMENT, fragment));
-        desc
+        Self::with_stages(vec![
+            Stage::new(vk::ShaderStageFlags::VERTEX, vertex),
+            Stage::new(vk::ShaderStageFlags::FRAGMENT, fragment),
+        ])
     }
 
     /// For passes that write only depth.
     pub fn vertex_only<V: AcceptsPush<P>>(vertex: impl Into<LoadedShader<V>>) -> Self {
+        Self::with_stages(vec![Stage::new(vk::ShaderStageFlags::VERTEX, vertex)])
+    }
+
+    fn with_stages(stages: Vec<Stage>) -> Self {
         Self {
-            stages: vec![Stage::new(vk::ShaderStageFlags::VERTEX, vertex)],
+            stages,
             layout: None,
             state: GraphicsState::default(),
             colors: Vec::new(),

@@ -33,7 +33,7 @@ pub(crate) fn check(module: &Module<'_>, lines: &Lines<'_>, when: HeapInterface)
         let heap_has = clash(module, at, kind, binding)?;
         let message = format!(
             "{} {} at set 0, binding {binding} clashes with the heap, which has {heap_has} there; \
-             use an accessor from bindless.glsl, or move the declaration to set 1 or above",
+             use an accessor from bindless.glsl or bindless.slang, or move the declaration to set 1 or above",
             kind.noun(),
             module.describe_variable(at),
         );

@@ -16,8 +16,9 @@ pub(crate) fn check_size(module: &Module<'_>, lines: &Lines<'_>, limit: u32) -> 
             location: lines.locate(at),
             kind: ProblemKind::PushConstantsTooLarge,
             message: format!(
-                "the push constants {} take {bytes} bytes, over the limit of {limit}; move the rest \
-                 into a buffer and push its handle",
+                "the push constants {} take {bytes} bytes, over the limit of {limit}; raise it \
+                 with `--max-push-bytes {bytes}` and `HeapDesc::push_bytes`, or move the rest into \
+                 a buffer and push its handle",
                 module.describe_variable(at)
             ),
         })

@@ -148,7 +148,7 @@ impl Decorations {
         &self.entries[self.entry_of[at] as usize]
     }
 
-    pub(super) fn of_member(&self, struct_id: u32, member: usize) -> Decorated {
+    pub(crate) fn of_member(&self, struct_id: u32, member: usize) -> Decorated {
         self.members.get(&(struct_id, member as u32)).copied().unwrap_or_default()
     }
 }

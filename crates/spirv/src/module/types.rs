@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use super::{Flags, Inst, Module, Op, StorageClass};
+use crate::defaults::Defaults;
 
 /// A value is followed as at most this many separate parts, so that a `u64` is a set of them.
 const MAX_PARTS: u32 = 64;
@@ -153,20 +154,25 @@ impl Index<TypeIndex> for Types {
 
 impl Module<'_> {
     pub(super) fn resolve_types(&mut self) {
+        let (mut defaults, globals) = (Defaults::default(), self.globals().len());
         for at in 0..self.insts.len() {
             let inst = self.insts[at];
+            if at < globals && inst.op.is_some_and(Op::is_constant) {
+                let words = &self.words[inst.offset()..inst.end()];
+                defaults.read(words[0] & 0xffff, &words[1..]);
+            }
             if inst.type_id != 0 {
                 self.insts[at].ty = self.type_index(inst.type_id);
             } else if inst.id != 0 && inst.op.is_some_and(Op::is_type) {
                 let index = TypeIndex(self.types.0.len() as u32);
-                let declared = self.declared_type(at, index);
+                let declared = self.declared_type(at, index, &defaults);
                 self.types.0.push(declared);
                 self.insts[at].ty = index;
             }
         }
     }
 
-    fn declared_type(&self, at: usize, index: TypeIndex) -> Type {
+    fn declared_type(&self, at: usize, index: TypeIndex, defaults: &Defaults) -> Type {
         let inst = &self.insts[at];
         let flags = self.decorations.of(at).flags;
         let plain = Type { declared_at: Some(at), flags, ..Type::plain(index) };
@@ -183,7 +189,7 @@ impl Module<'_> {
                 | Op::TypeTensorARM,
             ) => Type { kind: Kind::Opaque, is_handle: true, ..plain },
             Some(Op::TypeVector | Op::TypeMatrix | Op::TypeArray | Op::TypeRuntimeArray) => {
-                self.sequence_type(at, plain)
+                self.sequence_type(at, plain, defaults)
             }
             Some(Op::TypeStruct) => self.struct_type(inst, plain),
             Some(Op::TypePointer | Op::TypeUntypedPointerKHR) => {
@@ -201,14 +207,13 @@ impl Module<'_> {
         }
     }
 
-    fn sequence_type(&self, at: usize, plain: Type) -> Type {
+    fn sequence_type(&self, at: usize, plain: Type, defaults: &Defaults) -> Type {
         let inst = &self.insts[at];
         let element = self.type_index(inst.arg(0));
         let inner = &self.types[element];
         let is_array = inst.is(Op::TypeArray) || inst.is(Op::TypeRuntimeArray);
         let fixed = if is_array { self.constant(inst.arg(1)) } else { Some(inst.arg(1)) };
-        let default = self.inst(inst.arg(1)).filter(|length| length.is(Op::SpecConstant));
-        let length = fixed.or(default.map(|length| length.arg(0))).unwrap_or(1);
+        let length = fixed.or_else(|| defaults.get(inst.arg(1))).unwrap_or(1);
         // Indices are not kept in matrices, and their many parts would only cost time.
         let splits = !inst.is(Op::TypeMatrix)
             && fixed.is_some_and(|length| length <= MAX_SPLIT_ELEMENTS)

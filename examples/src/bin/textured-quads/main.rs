@@ -10,7 +10,7 @@ mod patterns;
 use std::process::ExitCode;
 
 use bindless_examples::shaders::quads::*;
-use bindless_examples::{Example, Result, TARGET_FORMAT, Text, View, renderer_desc};
+use bindless_examples::{Example, Result, TARGET_FORMAT, Text, View, either, renderer_desc};
 use bindless_heap::{DescriptorKind, ImageRef, SamplerDesc, ShaderHandle, slot};
 use bindless_renderer::ash::vk;
 use bindless_renderer::{
@@ -22,7 +22,8 @@ use layout::Panel;
 
 const HELP: &str = "textured quads on a bindless heap
   --quads N                  how many quads, half on each side (128)
-  --textures N               how many different textures (128)";
+  --textures N               how many different textures (128)
+  --language glsl|slang      which shaders draw it (glsl)";
 
 /// Of quads and of textures. The benchmarks time this scene.
 pub(crate) const DEFAULT_COUNT: u32 = 128;
@@ -34,6 +35,7 @@ fn main() -> ExitCode {
     bindless_examples::main("textured-quads", HELP, |mut args| {
         let quads = args.count("--quads")?.unwrap_or(DEFAULT_COUNT);
         let textures = args.count("--textures")?.unwrap_or(DEFAULT_COUNT);
+        let in_slang = args.wants_slang()?;
         let options = args.finish()?;
         // The ring holds the right half's textures for each frame in flight, and what a wrap skips.
         let ring = (quads / 2).min(textures).saturating_mul(FRAMES_IN_FLIGHT + 1);
@@ -43,7 +45,9 @@ fn main() -> ExitCode {
             .capacity(DescriptorKind::StorageImage, MAX_PAINTED as u32)
             .transient_capacity(DescriptorKind::StorageImage, 0);
         let desc = renderer_desc(&options).heap(heap).frames_in_flight(FRAMES_IN_FLIGHT as usize);
-        bindless_examples::run(&options, &desc, |renderer| Quads::new(renderer, quads, textures))
+        bindless_examples::run(&options, &desc, |renderer| {
+            Quads::new(renderer, quads, textures, in_slang)
+        })
     })
 }
 
@@ -74,15 +78,28 @@ pub(crate) struct Quads {
 }
 
 impl Quads {
-    pub(crate) fn new(renderer: &Renderer, quads: u32, textures: u32) -> Result<Self> {
+    pub(crate) fn new(
+        renderer: &Renderer,
+        quads: u32,
+        textures: u32,
+        in_slang: bool,
+    ) -> Result<Self> {
         let (left, right) = (quads.div_ceil(2), quads / 2);
         let (materials, painted) = create_materials(renderer, textures)?;
-        let grid = GraphicsDesc::new(GRID_VERT, GRID_FRAG).color(TARGET_FORMAT);
-        let single = GraphicsDesc::new(SINGLE_VERT, SINGLE_FRAG).color(TARGET_FORMAT);
+        let grid = GraphicsDesc::new(
+            either(GRID_VERT, slang::GRID_SLANG_VERTEX, in_slang),
+            either(GRID_FRAG, slang::GRID_SLANG_FRAGMENT, in_slang),
+        );
+        let single = GraphicsDesc::new(
+            either(SINGLE_VERT, slang::SINGLE_SLANG_VERTEX, in_slang),
+            either(SINGLE_FRAG, slang::SINGLE_SLANG_FRAGMENT, in_slang),
+        );
+        let (grid, single) = (grid.color(TARGET_FORMAT), single.color(TARGET_FORMAT));
+        let paint = ComputeDesc::new(either(PAINT_COMP, slang::PAINT_SLANG_COMPUTE, in_slang));
         // SAFETY: the shaders come from the shader build, and get only handles of live materials.
         let (paint, grid, single) = unsafe {
             (
-                renderer.create_compute_pipeline("paint", &ComputeDesc::new(PAINT_COMP))?,
+                renderer.create_compute_pipeline("paint", &paint)?,
                 renderer.create_graphics_pipeline("grid", &grid.blend(Blend::Premultiplied))?,
                 renderer.create_graphics_pipeline("single", &single.blend(Blend::Premultiplied))?,
             )

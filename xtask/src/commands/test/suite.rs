@@ -3,7 +3,7 @@
 use crate::cargo::{self, Executable};
 use crate::environment::Environment;
 use crate::provide::driver::Driver;
-use crate::provide::{shaderc, tools, xvfb};
+use crate::provide::{shaderc, slang, tools, xvfb};
 use crate::{Result, process, say};
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -66,6 +66,7 @@ impl Suite {
         tools::spirv_tools(&mut self.environment)?;
         xvfb::provide(&mut self.environment)?;
         drivers.iter().try_for_each(|driver| self.on_driver(*driver).map(drop))?;
+        slang::provide(&mut self.environment)?;
         shaderc::provide(&mut self.environment)
     }
 

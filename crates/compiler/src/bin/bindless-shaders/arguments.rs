@@ -11,9 +11,9 @@ Compiles shaders for bindless Vulkan, and repairs every missing nonuniformEXT.
 
 Usage: bindless-shaders [PATH...] [OPTIONS]
 
-A PATH is a file or a folder of GLSL (name.frag), HLSL (name.frag.hlsl) or SPIR-V (name.spv).
-With no PATH, the jobs in ./shaders.toml are built. A PATH inside a job's source, given without
---out or --rust, builds that job.
+A PATH is a file or a folder of GLSL (name.frag), HLSL (name.frag.hlsl), Slang (name.slang) or
+SPIR-V (name.spv). With no PATH, the jobs in ./shaders.toml are built; that file can also list
+variants. A PATH inside a job's source, given without --out or --rust, builds that job.
 
 Options:
   -o, --out DIR             Where the SPIR-V goes [default: target/shaders]
@@ -22,6 +22,7 @@ Options:
       --check               Write nothing; fail if an output is missing, stale or has no source
       --strict              Make a needed repair an error
       --lenient PATH        Exempt a file or folder from --strict
+      --exclude PATH        Leave out a file or folder
       --watch               Keep running, and build whatever changes
   -I, --include DIR         Look for includes here too
   -D, --define NAME[=VALUE] Define a macro [default value: 1]
@@ -29,13 +30,18 @@ Options:
   -O0, --no-optimize        Do not optimise
       --target ENV          vulkan1.0 to vulkan1.4 [default: vulkan1.2]
       --entry NAME          The entry point of HLSL shaders [default: main]
+      --entry FILE:NAME:STAGE  An entry point of one file, such as line.hlsl:LinePixel:frag
+      --glsl-version N      The version of GLSL that has no #version [default: 460]
+      --hlsl-through-slang  Compile HLSL with slangc, not glslang (recommended)
+      --slang-arg ARG       Pass an argument to slangc
+      --list-slang          Print the sources that need slangc, and build nothing
       --max-push-bytes N    The limit on push constants [default: 128]
       --no-lane-guard       Leave out the decorations that only SwiftShader is known to need
       --config FILE         Read the jobs from this file
       --cache DIR           Remember earlier builds here [default: the user's cache folder]
   -j, --jobs N              Compile this many shaders at once [default: one for each core]
   -q, --quiet               Print only warnings and errors
-      --write-includes DIR  Write out bindless.glsl, for an editor or another compiler
+      --write-includes DIR  Write out bindless.glsl and bindless.slang, for an editor
   -h, --help                Print this text
   -V, --version             Print the version
 
@@ -48,6 +54,7 @@ pub(crate) enum Action {
     Build,
     Check,
     Watch,
+    ListSlang,
 }
 
 pub(crate) enum Command {
@@ -63,6 +70,7 @@ pub(crate) fn parse(mut parser: lexopt::Parser) -> Result<Command, Box<dyn Error
     let mut paths: Vec<PathBuf> = Vec::new();
     let mut settings: Vec<Setting> = Vec::new();
     let (mut config, mut includes) = (None, None);
+    let mut lists = false;
     let (mut check, mut watch, mut quiet, mut names_output) = (false, false, false, false);
     while let Some(argument) = parser.next()? {
         names_output |= matches!(argument, Short('o') | Long("out" | "rust"));
@@ -91,7 +99,14 @@ pub(crate) fn parse(mut parser: lexopt::Parser) -> Result<Command, Box<dyn Error
             Long("target" | "target-env") => {
                 settings.push(set(Build::target, parser.value()?.string()?.parse::<Target>()?));
             }
-            Long("entry") => settings.push(set(Build::hlsl_entry_point, parser.value()?.string()?)),
+            Long("entry") => settings.push(entry(parser.value()?.string()?)?),
+            Long("exclude") => settings.push(set(Build::exclude, parser.value()?)),
+            Long("glsl-version") => {
+                settings.push(set(Build::glsl_version, parser.value()?.parse()?))
+            }
+            Long("hlsl-through-slang") => settings.push(set(Build::hlsl_through_slang, true)),
+            Long("slang-arg") => settings.push(set(Build::slang_arg, parser.value()?.string()?)),
+            Long("list-slang") => lists = true,
             Long("max-push-bytes") => {
                 settings.push(set(Build::max_push_constant_bytes, parser.value()?.parse()?));
             }
@@ -105,6 +120,7 @@ pub(crate) fn parse(mut parser: lexopt::Parser) -> Result<Command, Box<dyn Error
     }
     let action = match (check, watch) {
         (true, true) => return Err("--check and --watch exclude each other".into()),
+        _ if lists => Action::ListSlang,
         (true, false) => Action::Check,
         (false, true) => Action::Watch,
         (false, false) => Action::Build,
@@ -122,6 +138,17 @@ pub(crate) fn parse(mut parser: lexopt::Parser) -> Result<Command, Box<dyn Error
 
 fn set<T: Clone + 'static>(method: fn(Build, T) -> Build, value: T) -> Setting {
     Box::new(move |build| method(build, value.clone()))
+}
+
+fn entry(value: String) -> Result<Setting, Box<dyn Error>> {
+    match value.rsplitn(3, ':').collect::<Vec<_>>()[..] {
+        [stage, function, file] => {
+            let (stage, function, file) = (stage.parse()?, function.to_owned(), file.to_owned());
+            Ok(Box::new(move |build| build.entry_point(&file, &function, stage)))
+        }
+        [_] => Ok(set(Build::hlsl_entry_point, value)),
+        _ => Err(format!("`--entry {value}` is neither NAME nor FILE:NAME:STAGE").into()),
+    }
 }
 
 fn define(build: Build, definition: String) -> Build {

@@ -33,9 +33,15 @@ fn run() -> Result<bool, Box<dyn Error>> {
         Command::Version => say(concat!("bindless-shaders ", env!("CARGO_PKG_VERSION"))),
         Command::WriteIncludes(dir) => {
             bindless_compiler::write_includes(&dir)?;
-            say(format_args!("wrote bindless.glsl and its parts to {}", dir.display()));
+            say(format_args!(
+                "wrote bindless.glsl, bindless.slang and their parts to {}",
+                dir.display()
+            ));
         }
         Command::Run { action: Action::Watch, builds, quiet } => watch(&builds, quiet)?,
+        Command::Run { action: Action::ListSlang, builds, .. } => {
+            builds.iter().flat_map(Build::slang_sources).for_each(|path| say(path.display()));
+        }
         Command::Run { action, builds, quiet } => {
             let mut succeeded = true;
             for build in &builds {
@@ -87,7 +93,7 @@ fn print<'a>(
     messages.filter(|message| !quiet || message.severity >= Severity::Warning).for_each(complain);
     if !quiet {
         for path in &report.removed {
-            say(format_args!("removed {}, as its source is gone", path.display()));
+            say(format_args!("removed {}, as nothing compiles to it any more", path.display()));
         }
         say(format_args!("{}: {report}", build.output().display()));
     }

@@ -1,4 +1,4 @@
-//! Shaders that use `bindless.glsl` beside the same ones written by hand, on one GPU's driver.
+//! Shaders that use the accessors beside the same ones written by hand, on one GPU's driver.
 //! `docs/performance.md` gives the method.
 
 mod measure;
@@ -31,18 +31,21 @@ type Files = Vec<(String, Vec<u8>)>;
 /// Ours, and the hand-written one.
 type Pair = [Files; 2];
 
-fn read_pairs(folder: &Path) -> Result<BTreeMap<String, Pair>, String> {
-    let unreadable = |error| format!("cannot read {}: {error}", folder.display());
+/// Our side is in `folders[0]`, and the hand-written one in `folders[1]`.
+fn read_pairs(folders: [&Path; 2]) -> Result<BTreeMap<String, Pair>, String> {
     let mut pairs = BTreeMap::<String, Pair>::new();
-    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
-        let path = entry.map_err(unreadable)?.path();
-        let file = path.file_name().unwrap_or_default().to_string_lossy();
-        if let [name, side @ ("ours" | "hand"), stage, "spv"] =
-            file.split('.').collect::<Vec<_>>()[..]
-        {
-            let files = &mut pairs.entry(name.into()).or_default()[usize::from(side == "hand")];
-            files.push((format!("{name}.{stage}"), std::fs::read(&path).map_err(unreadable)?));
-            files.sort_by(|a, b| b.0.cmp(&a.0));
+    for (at, (folder, wanted)) in folders.into_iter().zip(["ours", "hand"]).enumerate() {
+        let unreadable = |error| format!("cannot read {}: {error}", folder.display());
+        for entry in std::fs::read_dir(folder).map_err(unreadable)? {
+            let path = entry.map_err(unreadable)?.path();
+            let file = path.file_name().unwrap_or_default().to_string_lossy();
+            if let [name, side, stage, .., "spv"] = file.split('.').collect::<Vec<_>>()[..]
+                && side == wanted
+            {
+                let files = &mut pairs.entry(name.into()).or_default()[at];
+                files.push((format!("{name}.{stage}"), std::fs::read(&path).map_err(unreadable)?));
+                files.sort_by(|a, b| b.0.cmp(&a.0));
+            }
         }
     }
     for (name, pair) in &pairs {
@@ -54,7 +57,7 @@ fn read_pairs(folder: &Path) -> Result<BTreeMap<String, Pair>, String> {
         }
     }
     if pairs.is_empty() {
-        return Err(format!("{} has no pairs\n{USAGE}", folder.display()));
+        return Err(format!("{} has no pairs\n{USAGE}", folders[0].display()));
     }
     Ok(pairs)
 }
@@ -107,17 +110,36 @@ fn run() -> Result<(), String> {
     if !args.finish().is_empty() {
         return Err(USAGE.into());
     }
-    let own = concat!(env!("CARGO_MANIFEST_DIR"), "/../../assets/shaders/cost");
-    let pairs = read_pairs(folder.as_deref().unwrap_or(own.as_ref()))?;
+    let own = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../assets/shaders/cost"));
+    let languages = match &folder {
+        Some(folder) => vec![("", read_pairs([folder; 2].map(PathBuf::as_path))?)],
+        None => vec![
+            ("GLSL", read_pairs([own, own])?),
+            ("Slang", read_pairs([&own.join("slang"), own])?),
+        ],
+    };
     let heap = HeapDesc::default;
     let modes = [heap(), heap().guards(false), heap().checked(true)].map(Compiler::new);
+    let outcomes: Vec<_> = languages
+        .iter()
+        .map(|(language, pairs)| report(language, pairs, &modes, listed.as_deref(), [each, check]))
+        .collect();
+    outcomes.into_iter().collect()
+}
+
+fn report(
+    language: &str,
+    pairs: &BTreeMap<String, Pair>,
+    modes: &[Compiler; 3],
+    listed: Option<&str>,
+    [each, check]: [bool; 2],
+) -> Result<(), String> {
     if let Some(name) = listed {
-        let [ours, hand] = pairs.get(&name).ok_or(format!("there is no pair `{name}`"))?;
+        let [ours, hand] = pairs.get(name).ok_or(format!("there is no pair `{name}`"))?;
         eprintln!("By hand: {}", modes[0].listing(&code(hand)));
-        MODES
-            .iter()
-            .zip(&modes)
-            .for_each(|((mode, _), it)| eprintln!("Ours, {mode}: {}", it.listing(&code(ours))));
+        MODES.iter().zip(modes).for_each(|((mode, _), it)| {
+            eprintln!("Ours in {language}, {mode}: {}", it.listing(&code(ours)))
+        });
         return Ok(());
     }
 
@@ -154,10 +176,10 @@ fn run() -> Result<(), String> {
     let [default, bare, checked] = instructions;
     let times = if check { String::new() } else { three(modes.each_ref().map(time)) };
     let (registers, spills) = (three(ratios(|it| it.registers)), spills.join(" / "));
-    let on_heaps = heaps_over_buffer(&pairs);
+    let on_heaps = heaps_over_buffer(pairs);
     let heaps = on_heaps.map(|ratio| format!("{ratio:.2}")).unwrap_or_default();
     println!(
-        "{default:.2} | {bare:.2} | {checked:.2} | {registers} | {spills} | {times} | {size:.1} | {heaps}"
+        "{language} | {default:.2} | {bare:.2} | {checked:.2} | {registers} | {spills} | {times} | {size:.1} | {heaps}"
     );
     if let Some(ratio) = on_heaps.filter(|ratio| check && *ratio > ON_HEAPS) {
         return Err(format!("heap: {ratio:.3} times buffer's instructions is past {ON_HEAPS}"));
@@ -168,7 +190,7 @@ fn run() -> Result<(), String> {
     missed.map_or(Ok(()), |((mode, target), ratio)| {
         print_each(&rows);
         Err(format!(
-            "{mode}: {ratio:.3} times the hand-written instructions is past the target of {target}"
+            "{language} {mode}: {ratio:.3} times the hand-written instructions is past the target of {target}"
         ))
     })
 }

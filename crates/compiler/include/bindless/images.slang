@@ -1,0 +1,102 @@
+// Storage images and storage texel buffers. A write through a bad handle is dropped.
+module images;
+import bindless.data;
+import bindless.check;
+import bindless.handles;
+#include "macros.h"
+
+// Many GPUs cannot read a storage image without its format. The order is Slang's.
+public enum TexelFormat {
+    rgba32f = 1, rgba16f, rg32f, rg16f, r11f_g11f_b10f, r32f, r16f,
+    rgba16, rgb10_a2, rgba8, rg16, rg8, r16, r8,
+    rgba16_snorm, rgba8_snorm, rg16_snorm, rg8_snorm, r16_snorm, r8_snorm,
+    rgba32i, rgba16i, rgba8i, rg32i, rg16i, rg8i, r32i, r16i, r8i,
+    rgba32ui, rgba16ui, rgb10_a2ui, rgba8ui, rg32ui, rg16ui, rg8ui, r32ui, r16ui, r8ui,
+}
+
+// Each kind has its array, its way to a place, and the coordinate to use there.
+#define bindless_array_IMAGE(place) bindless_element(storage_images, place.slot)
+#define bindless_place_IMAGE bindless_place()
+#define bindless_at_IMAGE(place) at
+#define bindless_array_TEXELS(place) bindless_element(storage_texel_buffers, place.slot)
+#define bindless_place_TEXELS bindless_locate_texel(bits, bindless_type, bindless_facts_storage_texel_buffers, at, bindless_site)
+#define bindless_at_TEXELS(place) place.at
+
+#define bindless_view(KIND, shape, T, access, format) \
+    bindless_array_##KIND(place).asOpaqueDescriptor<_Texture<T, bindless_##shape, 0, 0, access, 0, 0, format>>()
+#define bindless_READ_WRITE 1
+#define bindless_WRITE 2
+#define bindless_1D __Shape1D, 0
+#define bindless_2D __Shape2D, 0
+#define bindless_2DArray __Shape2D, 1
+#define bindless_3D __Shape3D, 0
+#define bindless_Buffer __ShapeBuffer, 0
+
+// What is read from the placeholder is replaced, as its own format would not match.
+#define bindless_declare_access(Name, KIND, shape, Coord, Texel, placeholder) \
+    public extension Name##Handle { \
+        [ForceInline] public Texel load<let format: TexelFormat>(Coord at) { \
+            let place = bindless_place_##KIND; \
+            Texel texel = bindless_view(KIND, shape, Texel, bindless_READ_WRITE, int(format))[bindless_at_##KIND(place)]; \
+            return select(bool4(place.usable), texel, placeholder); \
+        } \
+        static void bindless_store(BindlessPlace place, Coord at, Texel texel) { \
+            if (!place.usable) return; \
+            let image = bindless_view(KIND, shape, Texel, bindless_WRITE, 0); \
+            Coord texel_at = bindless_at_##KIND(place); \
+            spirv_asm { OpImageWrite $image $texel_at $texel }; \
+        } \
+        [ForceInline] public void store(Coord at, Texel texel) { bindless_store(bindless_place_##KIND, at, texel); } \
+    }
+
+#define bindless_declare_image(Name, shape, Coord, Texel, placeholder) \
+    bindless_declare_access(Name, IMAGE, shape, Coord, Texel, placeholder) \
+    public extension Name##Handle { \
+        [ForceInline] public Coord size() { \
+            let place = bindless_place(); \
+            let image = bindless_view(IMAGE, shape, Texel, bindless_WRITE, 0); \
+            return spirv_asm { OpCapability ImageQuery; result: $$Coord = OpImageQuerySize $image }; \
+        } \
+    }
+#define bindless_declare_texels(Name, Texel) \
+    bindless_declare_access(Name, TEXELS, Buffer, int, Texel, Texel(0)) \
+    public extension Name##Handle { \
+        [ForceInline] public uint length() { \
+            return bindless_count_texels(bits, bindless_type, bindless_facts_storage_texel_buffers, bindless_site); \
+        } \
+    }
+bindless_declare_image(Image1D, 1D, int, float4, float4(1, 0, 1, 1))
+bindless_declare_image(Image2D, 2D, int2, float4, float4(1, 0, 1, 1))
+bindless_declare_image(Image2DArray, 2DArray, int3, float4, float4(1, 0, 1, 1))
+bindless_declare_image(Image3D, 3D, int3, float4, float4(1, 0, 1, 1))
+bindless_declare_image(UImage2D, 2D, int2, uint4, uint4(0))
+bindless_declare_image(UImage2DArray, 2DArray, int3, uint4, uint4(0))
+bindless_declare_image(UImage3D, 3D, int3, uint4, uint4(0))
+bindless_declare_image(IImage2D, 2D, int2, int4, int4(0))
+bindless_declare_image(IImage2DArray, 2DArray, int3, int4, int4(0))
+bindless_declare_image(IImage3D, 3D, int3, int4, int4(0))
+bindless_declare_texels(ImageBuffer, float4)
+bindless_declare_texels(UImageBuffer, uint4)
+bindless_declare_texels(IImageBuffer, int4)
+
+// On r32ui and r32i. They return the old value, or 0 for a bad handle.
+#define bindless_declare_atomics(Name, KIND, shape, Coord, T, format) \
+    public extension Name##Handle { \
+        static T bindless_atomic<let op: int>(BindlessPlace place, Coord at, T expected, T value) { \
+            T old = 0; \
+            if (place.usable) { \
+                let image = bindless_view(KIND, shape, T, bindless_READ_WRITE, int(TexelFormat.format)); \
+                bindless_interlocked(op, image[bindless_at_##KIND(place)], expected, value, old) \
+            } \
+            return old; \
+        } \
+        bindless_declare_atomic_methods(Coord, T, bindless_place_##KIND) \
+    }
+bindless_declare_atomics(UImage2D, IMAGE, 2D, int2, uint, r32ui)
+bindless_declare_atomics(UImage2DArray, IMAGE, 2DArray, int3, uint, r32ui)
+bindless_declare_atomics(UImage3D, IMAGE, 3D, int3, uint, r32ui)
+bindless_declare_atomics(UImageBuffer, TEXELS, Buffer, int, uint, r32ui)
+bindless_declare_atomics(IImage2D, IMAGE, 2D, int2, int, r32i)
+bindless_declare_atomics(IImage2DArray, IMAGE, 2DArray, int3, int, r32i)
+bindless_declare_atomics(IImage3D, IMAGE, 3D, int3, int, r32i)
+bindless_declare_atomics(IImageBuffer, TEXELS, Buffer, int, int, r32i)

@@ -1,0 +1,231 @@
+//! Carrying out a build: every shader in parallel, then the orphans and the Rust file.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{fs, thread};
+
+use super::{orphans, worker};
+use crate::cache::{Cache, Record};
+use crate::languages::stamp::{self, Difference};
+use crate::languages::{STACK_BYTES, slang};
+use crate::sources::{self, Language, Source, text};
+use crate::{Build, Diagnostic, Report, Severity, ShaderReport, Status};
+use crate::{files, rust};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Write,
+    Check,
+}
+
+struct Built {
+    report: ShaderReport,
+    inputs: Vec<PathBuf>,
+    /// The declarations of the shader whose output is on disk, if they are known.
+    declarations: Option<Vec<u32>>,
+}
+
+pub(crate) fn run(build: &Build, mode: Mode) -> Report {
+    let (mut sources, mut general) = sources::discover(build);
+    if slang::program().is_none() {
+        sources.retain(|source| !is_precompiled(source, &mut general));
+    }
+    let found_all = !general.iter().any(Diagnostic::is_error);
+    let mut report = Report { general, ..Report::default() };
+    let cache = (mode == Mode::Write).then(|| Cache::new(build));
+    let built = in_parallel(build, &sources, |source| build_one(build, source, cache.as_ref()));
+    let is_left_out = |it: &Built| {
+        it.report.status == Status::Failed
+            && !it.report.diagnostics.iter().any(Diagnostic::is_error)
+    };
+    let (left_out, built): (Vec<_>, Vec<_>) =
+        sources.into_iter().zip(built).partition(|it| is_left_out(&it.1));
+    let (sources, built): (Vec<_>, Vec<_>) = built.into_iter().unzip();
+    for (_, shader) in left_out {
+        report.general.extend(shader.report.diagnostics);
+        report.inputs.extend(shader.inputs);
+    }
+
+    // A search that failed half way must not make the rest look deleted.
+    if found_all {
+        match &cache {
+            Some(cache) => orphans::remove(build, &sources, cache, &mut report),
+            None => orphans::check(build, &sources, &mut report),
+        }
+        if let Some(file) = &build.rust_file {
+            update_rust(build, mode, file, &sources, &built, &mut report);
+        }
+    }
+    for shader in built {
+        report.inputs.extend(shader.inputs);
+        report.shaders.push(shader.report);
+    }
+    report
+}
+
+/// A project that keeps its own SPIR-V beside its Slang builds without `slangc`.
+fn is_precompiled(source: &Source, messages: &mut Vec<Diagnostic>) -> bool {
+    let is_its_module =
+        |path: PathBuf| sources::is_spirv(&path) && path.file_prefix() == source.path.file_prefix();
+    let siblings = || {
+        fs::read_dir(files::identity(&source.path).with_file_name(""))
+            .into_iter()
+            .flatten()
+            .flatten()
+    };
+    let is_precompiled =
+        source.language == Language::Slang && siblings().any(|it| is_its_module(it.path()));
+    let message = Diagnostic::warning(
+        &source.path,
+        "not built, as there is no `slangc`; the SPIR-V beside it is used",
+    );
+    if is_precompiled && !messages.contains(&message) {
+        messages.push(message);
+    }
+    is_precompiled
+}
+
+fn in_parallel(
+    build: &Build,
+    sources: &[Source],
+    work: impl Fn(&Source) -> Built + Sync,
+) -> Vec<Built> {
+    let threads = build.threads.or_else(|| thread::available_parallelism().ok());
+    let results: Vec<_> = sources.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        for index in indices.take_while(|&index| index < sources.len()) {
+            results[index].get_or_init(|| work(&sources[index]));
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 0..threads.map_or(1, usize::from).min(sources.len()) {
+            if thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker).is_err() {
+                worker();
+            }
+        }
+    });
+    results.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+/// Without a cache this is a check, and writes nothing.
+fn build_one(build: &Build, source: &Source, cache: Option<&Cache>) -> Built {
+    let name = source.output_name();
+    let output = build.output().join(&name);
+    let strict = build.is_strict(&source.path);
+    let fingerprint = cache.map_or(0, |cache| cache.fingerprint(build, source, strict));
+    let report = |status, diagnostics| ShaderReport {
+        source: source.path.clone(),
+        output: output.clone(),
+        status,
+        diagnostics,
+    };
+
+    let last = cache.and_then(|cache| cache.load(&name)).filter(|last| last.describes(&output));
+    let last = match last {
+        Some(last) if last.fingerprint == fingerprint && last.inputs_are_unchanged() => {
+            return Built {
+                report: report(Status::UpToDate, last.diagnostics),
+                inputs: last.inputs.into_keys().collect(),
+                declarations: Some(last.declarations),
+            };
+        }
+        other => other.map(|last| last.declarations),
+    };
+
+    let compiled = worker::compile(source, &build.settings, strict);
+    let mut diagnostics = compiled.diagnostics;
+    let inputs = compiled.inputs.keys().cloned().collect();
+    let Some(module) = compiled.module else {
+        return Built { report: report(Status::Failed, diagnostics), inputs, declarations: last };
+    };
+    let old = fs::read(&output).ok();
+    let difference =
+        |old: &Vec<u8>| (*old != module.bytes).then(|| stamp::compare(old, &module.bytes));
+    let status = match old.as_ref().map_or(Some(Difference::Stale), difference) {
+        None => Status::UpToDate,
+        // Otherwise editing one shader would rewrite all that a colleague's machine had made.
+        Some(Difference::OtherShaderc) => Status::OtherShaderc,
+        Some(Difference::OnlyTheStamp) if cache.is_none() => Status::UpToDate,
+        _ if cache.is_none() => {
+            diagnostics.push(stale(&output, old.is_some()));
+            Status::Stale
+        }
+        _ => match files::write_atomically(&output, &module.bytes) {
+            Ok(()) => Status::Written,
+            Err(error) => {
+                diagnostics.push(Diagnostic::error(&output, format!("cannot write it: {error}")));
+                let report = report(Status::Failed, diagnostics);
+                return Built { report, inputs, declarations: last };
+            }
+        },
+    };
+    // Notes say how an output was made, which is news only when it is written.
+    let lasting: Vec<_> =
+        diagnostics.iter().filter(|message| message.severity > Severity::Note).cloned().collect();
+    if status != Status::Written {
+        diagnostics.clone_from(&lasting);
+    }
+    let record = Record {
+        source: files::identity(&source.path),
+        fingerprint,
+        inputs: compiled.inputs,
+        output_hash: files::hash(
+            &old.filter(|_| status != Status::Written).unwrap_or(module.bytes),
+        ),
+        diagnostics: lasting,
+        declarations: module.declarations,
+    };
+    if let Some(cache) = cache {
+        cache.store(&name, &record);
+    }
+    Built { report: report(status, diagnostics), inputs, declarations: Some(record.declarations) }
+}
+
+fn stale(output: &Path, exists: bool) -> Diagnostic {
+    let state = if exists { "stale" } else { "missing" };
+    Diagnostic::error(output, format!("this output is {state}; run the shader build to update it"))
+}
+
+fn update_rust(
+    build: &Build,
+    mode: Mode,
+    file: &Path,
+    sources: &[Source],
+    built: &[Built],
+    report: &mut Report,
+) {
+    let mut shaders = Vec::new();
+    for (source, built) in sources.iter().zip(built) {
+        match &built.declarations {
+            Some(declarations) => shaders.push(rust::Shader { source, declarations }),
+            // The structs of its last good output are unknown, and must not be dropped.
+            None if built.report.output.exists() && file.exists() => {
+                let message = format!("left as it is until {} compiles", source.path.display());
+                return report.general.push(Diagnostic::new(Severity::Note, file, message));
+            }
+            None => {}
+        }
+    }
+    let Some(generated) = rust::generate(build, file, &shaders, &mut report.general) else {
+        return;
+    };
+    report.structs = Some(generated.structs);
+    // A checkout may have changed the line endings.
+    let old = fs::read(file).ok().map(|bytes| text::decode(&bytes));
+    let fault = match old {
+        Some(Ok(old)) if old == generated.text => None,
+        Some(old) if !old.as_ref().is_ok_and(|old| rust::may_replace(old)) => {
+            let message = "the shader build did not write this file, and will not replace it; \
+                           delete it, or choose another name";
+            Some(Diagnostic::error(file, message))
+        }
+        old if mode == Mode::Check => Some(stale(file, old.is_some())),
+        _ => files::write_atomically(file, generated.text.as_bytes())
+            .map_err(|error| Diagnostic::error(file, format!("cannot write it: {error}")))
+            .err(),
+    };
+    report.general.extend(fault);
+}

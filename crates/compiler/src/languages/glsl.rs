@@ -1,0 +1,60 @@
+//! GLSL, through shaderc.
+
+use shaderc::{CompileOptions, GlslProfile};
+
+use super::job::{Job, Module};
+use super::shaderc::{Dialect, Passes};
+use crate::sources::tokens::{tokens, words};
+use crate::{Severity, Stage};
+
+struct Glsl {
+    /// For a shader that does not start with a `#version`. glslang would assume 110.
+    version: Option<u32>,
+}
+
+pub(super) fn compile(job: &mut Job<'_>) -> Option<Module> {
+    let begun = job.files.begin(job.source);
+    let (_, text) = job.or_report(begun)?;
+    let words = words(&text);
+    let entry = &job.source.entry;
+    if entry.function != "main" {
+        return job.or_report(Err(format!("GLSL starts in `main`, not in `{}`", entry.function)));
+    }
+    let stated = words.windows(3).filter(|it| it[..2] == ["shader_stage", "("]).map(|it| it[2]);
+    let stated: Vec<Option<Stage>> = stated.map(|name| name.parse().ok()).collect();
+    if let Some(stage) =
+        entry.stage.filter(|_| !stated.is_empty() && !stated.contains(&entry.stage))
+    {
+        let message =
+            format!("it is built as {}, whatever this says; rename the file", stage.extension());
+        job.report_on(Severity::Warning, &["pragma", "shader_stage"], &message);
+    }
+    let has_version = words.windows(2).any(|it| it == ["#", "version"]);
+    let version = (!has_version).then_some(job.settings.glsl_version);
+    let mut passes = Passes::new(job, Glsl { version });
+    let named = passes.as_written()?;
+    let as_written = passes.job.repair_and_report(&named)?;
+    passes.ship(&named, as_written)
+}
+
+impl Dialect for Glsl {
+    fn configure(&self, options: &mut CompileOptions<'_>) {
+        if let Some(version) = self.version {
+            let is_es = matches!(version, 310 | 320);
+            options.set_forced_version_profile(
+                version,
+                if is_es { GlslProfile::Es } else { GlslProfile::None },
+            );
+        }
+    }
+
+    /// Some engines keep the `#version` in an include, where glslang refuses it.
+    fn adapt(&mut self, mut text: String) -> String {
+        let found: Vec<_> = tokens(if self.version.is_some() { &text } else { "" }).collect();
+        let directive = found.array_windows().find(|[a, b]| (a.1, b.1) == ("#", "version"));
+        if let Some(start) = directive.map(|it| it[0].0) {
+            text.insert_str(start, "//");
+        }
+        text
+    }
+}

@@ -1,0 +1,200 @@
+//! Modules that would not do what their HLSL says.
+
+use std::collections::BTreeSet;
+
+use bindless_spirv::reflect::{Block, BlockKind, Reflection, Struct, Type, reflect};
+
+use super::declarations::{Declarations, Variable, without_directives};
+use super::packing::Rules;
+use crate::Severity;
+use crate::languages::job::Job;
+use crate::sources::tokens::words;
+use crate::words::{Resource, used_resources};
+
+pub(super) const USE_SLANG: &str = "build it with Slang: `--hlsl-through-slang`";
+
+/// The `vk::` attributes that glslang obeys, or that change nothing when it ignores them.
+const KNOWN_ATTRIBUTES: [&str; 10] = [
+    "binding",
+    "builtin",
+    "combinedImageSampler",
+    "constant_id",
+    "global_cbuffer_binding",
+    "input_attachment_index",
+    "location",
+    "nonreadable",
+    "nonwritable",
+    "push_constant",
+];
+
+/// The names of the block in which glslang and Slang put loose global variables.
+const LOOSE_BLOCKS: [&str; 2] = ["$Global", "GlobalParams_std140"];
+
+/// `text` is the shader's, and `module` has its names.
+pub(super) fn of_glslang(job: &mut Job<'_>, text: &str, module: &[u32]) {
+    for found in words(text).windows(5) {
+        if let ["[" | ",", "vk", ":", ":", name] = *found
+            && !KNOWN_ATTRIBUTES.contains(&name)
+            && !name.starts_with("format_")
+        {
+            let message = format!("glslang would ignore `vk::{name}`; {USE_SLANG}");
+            job.report_on(Severity::Error, &["vk", ":", ":", name], &message);
+        }
+    }
+    let code = without_directives(text);
+    let (declared, reflection) = (Declarations::of(&code), reflect(module).unwrap_or_default());
+    for block in used_blocks(&reflection, &used_resources(module)) {
+        let rules = Rules {
+            reflection: &reflection,
+            least: if block.kind == BlockKind::Uniform { 16 } else { 1 },
+        };
+        for whole in structs_in(&reflection, block.layout) {
+            if let Some(name) = transposed(&declared, whole) {
+                let message = format!(
+                    "glslang would drop the `row_major` or `column_major` of `{name}`, and read it transposed; {USE_SLANG}"
+                );
+                job.report_on(Severity::Error, &[name], &message);
+            }
+            if let Some((name, offset)) = rules.misplaced(whole) {
+                let message = format!(
+                    "glslang puts `{name}` at byte {offset} of `{}`, which only a device with \
+                     scalarBlockLayout accepts; pad it to 16 bytes, or {USE_SLANG}",
+                    whole.name
+                );
+                job.report_on(Severity::Error, &[name], &message);
+            }
+        }
+    }
+}
+
+/// Slang has one default order for all matrices, where `#pragma pack_matrix` may give several.
+pub(in crate::languages) fn of_slang(job: &mut Job<'_>, text: &str, module: &[u32]) {
+    if !job.files.mention(&["pack_matrix"]) {
+        return;
+    }
+    let code = without_directives(text);
+    let (declared, reflection) = (Declarations::of(&code), reflect(module).unwrap_or_default());
+    for name in reflection.structs.iter().filter_map(|whole| transposed(&declared, whole)) {
+        let message = format!(
+            "Slang ignores where `#pragma pack_matrix` stands, and would read `{name}` transposed; \
+             write `row_major` or `column_major` before it"
+        );
+        job.report_on(Severity::Error, &[name], &message);
+    }
+}
+
+/// What Slang gets wrong too, since Vulkan has nothing that the source could mean.
+pub(in crate::languages) fn of_any_compiler(job: &mut Job<'_>, text: &str, module: &[u32]) {
+    let code = without_directives(text);
+    let (declared, resources) = (Declarations::of(&code), used_resources(module));
+    // What is wrong with their kinds has been said.
+    if !job.has_failed() {
+        shared_registers(job, &declared, &resources);
+    }
+    let reflection = reflect(module).unwrap_or_default();
+    for block in used_blocks(&reflection, &resources) {
+        let whole = &reflection.structs[block.layout];
+        for member in whole.members.iter().filter(|_| LOOSE_BLOCKS.contains(&whole.name.as_str())) {
+            let (name, (set, binding)) = (member.name.as_str(), block.binding.unwrap_or_default());
+            let (severity, what) = match declared.global(name) {
+                Some(it) if it.is_initialised => {
+                    (Severity::Error, "its initial value is dropped, and ")
+                }
+                _ if whole.name == LOOSE_BLOCKS[0] && (set, binding) == (0, 0) => {
+                    (Severity::Warning, "")
+                }
+                _ => continue,
+            };
+            let message = format!(
+                "`{name}` is a global that is not `static`, so {what}it is read from a uniform buffer \
+                 at set {set}, binding {binding}; make it `static const`, or put it in a cbuffer"
+            );
+            job.report_on(severity, &[name], &message);
+        }
+    }
+}
+
+/// Resources that are apart in Direct3D, and would be one descriptor in Vulkan.
+fn shared_registers(job: &mut Job<'_>, declared: &Declarations<'_>, resources: &[Resource]) {
+    let bound: Vec<_> =
+        resources.iter().filter_map(|it| Some((it.binding?, declared.global(&it.name)?))).collect();
+    let are_apart = |a: &Variable<'_>, b: &Variable<'_>| {
+        let is_alias = a.has_vk_binding && b.has_vk_binding
+            || a.register.is_some() && a.register == b.register;
+        a.name != b.name && !is_alias && a.is_sampler == b.is_sampler
+    };
+    for (at, &((set, binding), second)) in bound.iter().enumerate() {
+        if let Some((_, first)) =
+            bound[..at].iter().find(|it| it.0 == (set, binding) && are_apart(it.1, second))
+        {
+            let message = format!(
+                "`{}` and `{}` would both be set {set}, binding {binding}, since a register's number \
+                 is the binding, whatever its letter; give each its own number, or a `[[vk::binding]]`",
+                first.name, second.name
+            );
+            job.report_on(Severity::Error, &[second.name], &message);
+        }
+    }
+}
+
+fn used_blocks<'r>(reflection: &'r Reflection, resources: &[Resource]) -> Vec<&'r Block> {
+    let is_used = |block: &&Block| {
+        resources.iter().any(|it| it.block == reflection.structs[block.layout].name)
+    };
+    reflection.blocks.iter().filter(is_used).collect()
+}
+
+fn innermost(ty: &Type) -> &Type {
+    if let Type::Array { element, .. } = ty { innermost(element) } else { ty }
+}
+
+/// A struct, and all that it holds.
+fn structs_in(reflection: &Reflection, layout: usize) -> Vec<&Struct> {
+    let (mut pending, mut found) = (BTreeSet::from([layout]), Vec::new());
+    while let Some(index) = pending.pop_last() {
+        found.push(&reflection.structs[index]);
+        for member in &reflection.structs[index].members {
+            if let Type::Struct(inner) = *innermost(&member.ty) {
+                pending.insert(inner);
+            }
+        }
+    }
+    found
+}
+
+/// A matrix that is stored the other way than its declaration says.
+fn transposed<'s>(declared: &Declarations<'_>, whole: &'s Struct) -> Option<&'s str> {
+    // The block of a `ConstantBuffer<T>` is named after its variable, so `T` is known by its members.
+    let has_members = |names: &[Variable<'_>]| {
+        whole.members.iter().all(|it| names.iter().any(|v| v.name == it.name))
+    };
+    let mut candidates: Vec<_> =
+        declared.aggregates.iter().filter(|it| has_members(&it.members)).collect();
+    if let Some(ty) = declared
+        .global(&whole.name)
+        .and_then(|it| it.argument)
+        .or(Some(&whole.name))
+        .filter(|ty| candidates.iter().any(|it| it.name == *ty))
+    {
+        candidates.retain(|it| it.name == ty);
+    }
+    whole.members.iter().find_map(|member| {
+        // SPIR-V's rows are HLSL's columns.
+        let &Type::Matrix { row_major: by_columns, .. } = innermost(&member.ty) else {
+            return None;
+        };
+        if member.name == "@data" {
+            return (declared.global(&whole.name)?.row_major == Some(by_columns))
+                .then_some(&*whole.name);
+        }
+        let scopes = candidates.iter().map(|it| &it.members);
+        let mut variables = scopes
+            .chain((whole.name == LOOSE_BLOCKS[0]).then_some(&declared.globals))
+            .flatten()
+            .filter(|it| it.name == member.name)
+            .peekable();
+        let is_wrong =
+            |it: &Variable<'_>| it.row_major.unwrap_or(it.row_major_by_default) == by_columns;
+        (variables.peek().is_some() && variables.all(is_wrong)).then_some(&*member.name)
+    })
+}

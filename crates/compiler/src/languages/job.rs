@@ -1,0 +1,174 @@
+//! What the front ends share: the files and macros of one compilation, its repair and its messages.
+
+use std::collections::BTreeMap;
+
+use bindless_spirv::{HeapInterface, Outcome, SourceLocation};
+use serde::{Deserialize, Serialize};
+
+use super::stamp::{self, Stamp};
+use crate::settings::Settings;
+use crate::sources::includes::Files;
+use crate::sources::{Language, Source};
+use crate::{Diagnostic, Severity, Stage, words};
+
+/// The macro with which a shader asks the build to decorate the header's accessors.
+const INFER_MACRO: &str = "BINDLESS_INFER_NONUNIFORM";
+
+/// A shader that compiled.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Module {
+    /// The contents of its `.spv` file.
+    pub(crate) bytes: Vec<u8>,
+    /// Its declarations with their names, the unused ones too, for reflection.
+    pub(crate) declarations: Vec<u32>,
+}
+
+pub(super) struct Job<'a> {
+    pub(super) source: &'a Source,
+    pub(super) settings: &'a Settings,
+    strict: bool,
+    /// Each macro's name and text.
+    pub(super) defines: BTreeMap<&'a str, &'a str>,
+    pub(super) files: Files<'a>,
+    pub(super) diagnostics: Vec<Diagnostic>,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(source: &'a Source, settings: &'a Settings, strict: bool) -> Self {
+        let files = Files::new(&settings.include_dirs, source.language == Language::Glsl);
+        let defines = defines(source, settings);
+        Self { source, settings, strict, defines, files, diagnostics: Vec::new() }
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Adds the notes. `compiled` is a digest of what the compiler made.
+    pub(super) fn finish(&self, module: &[u32], compiled: u64, has_accessors: bool) -> Vec<u8> {
+        let Settings { target, optimize, debug_info, glsl_version, slang_args, .. } = self.settings;
+        let switches = (optimize, debug_info, self.settings.guard_inactive_lanes);
+        let source = (self.source.language, &self.source.entry.function, self.source.entry.stage);
+        let settings = (&self.defines, target, switches, glsl_version, slang_args, source);
+        let settings = serde_json::to_string(&settings).unwrap_or_default();
+        let contents = self.files.contents(has_accessors || *debug_info);
+        let source = stamp::digest(contents.chain([settings.as_bytes()]));
+        let noted = has_accessors.then(|| words::add_note(module, &self.files.names_note()));
+        words::to_bytes(&Stamp { source, compiled }.apply(noted.as_deref().unwrap_or(module)))
+    }
+
+    /// For the module that has the author's names and lines.
+    pub(super) fn repair_and_report(&mut self, words: &[u32]) -> Option<Outcome> {
+        let outcome = self.repair(words)?;
+        self.report_repairs(&outcome);
+        self.report_problems(&outcome);
+        for warning in &outcome.warnings {
+            self.report(Severity::Warning, warning.location.as_ref(), &warning.to_string());
+        }
+        (!self.has_failed()).then_some(outcome)
+    }
+
+    pub(super) fn report_missing_entry(&mut self) {
+        let entry = &self.source.entry;
+        let (function, file) = (&entry.function, self.source.name.display());
+        if entry.is_conditional {
+            let message = format!("`{function}` is not built, as the macros leave it out");
+            return self.report(Severity::Note, None, &message);
+        }
+        let likely = self.files.likely_entries().pop().unwrap_or("FUNCTION".into());
+        let stage = entry.stage.map_or("STAGE", Stage::extension);
+        let message = format!(
+            "it has no function `{function}` to start in; name its entry point, as in \
+             `--entry {file}:{likely}:{stage}`, or under `entries` in shaders.toml"
+        );
+        self.report(Severity::Error, None, &message);
+    }
+
+    /// A message about the line that first has these tokens.
+    pub(super) fn report_on(&mut self, severity: Severity, tokens: &[&str], message: &str) {
+        self.diagnostics.push(match self.files.first_mention(tokens) {
+            Some((file, line)) => self.files.message_at(severity, &file, Some(line), message),
+            None => Diagnostic::new(severity, &self.source.path, message),
+        });
+    }
+
+    pub(super) fn repair(&mut self, words: &[u32]) -> Option<Outcome> {
+        let mut options = bindless_spirv::Options::default();
+        options.max_push_constant_bytes = self.settings.max_push_constant_bytes;
+        options.guard_inactive_lanes = self.settings.guard_inactive_lanes;
+        if self.files.uses_header() {
+            options.heap_interface = HeapInterface::Check;
+        }
+        self.or_report(bindless_spirv::repair(words, &options))
+    }
+
+    pub(super) fn or_report<T>(&mut self, result: Result<T, impl std::fmt::Display>) -> Option<T> {
+        result
+            .map_err(|error| self.diagnostics.push(Diagnostic::error(&self.source.path, error)))
+            .ok()
+    }
+
+    fn report_repairs(&mut self, outcome: &Outcome) {
+        let infers = self.defines.contains_key(INFER_MACRO) || self.files.defines(INFER_MACRO);
+        for repair in &outcome.repairs {
+            let location = repair.location.as_ref();
+            let is_accessor = self.files.uses_header() && repair.to_string().contains("`bindless_");
+            match (repair.needed, self.strict) {
+                (true, _) if is_accessor && infers => {
+                    let message = format!(
+                        "this accessor's handle may vary, so it is NonUniform ({INFER_MACRO})"
+                    );
+                    self.report(Severity::Note, location, &message);
+                }
+                (true, true) => {
+                    let message = format!("a strict build allows no repair: {repair}");
+                    self.report(Severity::Error, location, &message);
+                }
+                (true, false) => self.report(Severity::Repaired, location, &repair.to_string()),
+                // The accessors always need this much, which is no news to their users.
+                (false, _) if is_accessor => {}
+                (false, _) => self.report(Severity::Note, location, &repair.to_string()),
+            }
+        }
+    }
+
+    pub(super) fn report_problems(&mut self, outcome: &Outcome) {
+        for problem in &outcome.problems {
+            self.report(Severity::Error, problem.location.as_ref(), &problem.to_string());
+        }
+    }
+
+    pub(super) fn report(
+        &mut self,
+        severity: Severity,
+        location: Option<&SourceLocation>,
+        message: &str,
+    ) {
+        let path = &self.source.path;
+        self.diagnostics.push(match location {
+            None => Diagnostic::new(severity, path, message),
+            Some(at) if self.source.language == Language::Spirv => {
+                Diagnostic::new(severity, path, format!("{at}: {message}"))
+            }
+            Some(at) => self.files.message_at(severity, &at.file, Some(at.line), message),
+        });
+    }
+}
+
+/// The last definition of each name wins. One that is `false` is left out where `#ifdef` would
+/// take its 0 for a yes, unless that only gives the macro a default.
+fn defines<'a>(source: &'a Source, settings: &'a Settings) -> BTreeMap<&'a str, &'a str> {
+    let all = settings.defines.iter().chain(&source.defines);
+    let mut values: BTreeMap<_, _> = all.map(|(name, value)| (name.as_str(), value)).collect();
+    let mut files = Files::new(&settings.include_dirs, false);
+    if values.values().any(|it| it.switch == Some(false)) && files.begin(source).is_ok() {
+        files.read_all();
+    }
+    values.retain(|&name, value| {
+        let tests: [&[&str]; 4] =
+            [&["ifdef", name], &["ifndef", name], &["defined", name], &["defined", "(", name]];
+        let is_tested = || tests.iter().any(|it| files.mention(it)) || name == INFER_MACRO;
+        value.switch != Some(false) || !is_tested() || files.defines(name)
+    });
+    values.into_iter().map(|(name, value)| (name, value.text.as_str())).collect()
+}

@@ -1,0 +1,178 @@
+//! Slang, and HLSL by choice, through `slangc`.
+
+mod folder;
+mod log;
+mod module;
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, fs};
+
+use self::folder::Folder;
+use super::hlsl::refusals;
+use super::job::{Job, Module};
+use super::stamp;
+use crate::sources::builtin;
+use crate::words::{self, declarations};
+use crate::{Diagnostic, Severity, Stage, Target};
+
+/// The module that sends Direct3D's heaps to ours, and the names that need it.
+const HEAPS: &str = "bindless/heaps.slang";
+const HEAP_NAMES: [&[&str]; 4] = [
+    &["ResourceDescriptorHeap"],
+    &["SamplerDescriptorHeap"],
+    &["DescriptorHandle"],
+    &[".", "Handle"],
+];
+
+/// Warnings of no use here: that a register has no shift, that bindings overlap, which the build
+/// judges for itself, and that the profile gained capabilities.
+const SILENCED: &str = "39001,39029,41012";
+
+/// `SLANGC`, or the Vulkan SDK's, or the first on `PATH`.
+pub(crate) fn program() -> Option<PathBuf> {
+    let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+    variable("SLANGC").map(PathBuf::from).or_else(|| {
+        let sdk = variable("VULKAN_SDK").map(|sdk| PathBuf::from(sdk).join("bin"));
+        let path = variable("PATH").unwrap_or_default();
+        let name = format!("slangc{}", env::consts::EXE_SUFFIX);
+        sdk.into_iter()
+            .chain(env::split_paths(&path))
+            .map(|dir| dir.join(&name))
+            .find(|it| it.is_file())
+    })
+}
+
+pub(super) fn compile(job: &mut Job<'_>) -> Option<Module> {
+    let begun = job.files.begin(job.source);
+    job.or_report(begun)?;
+    job.files.read_all();
+    let needs_heaps = HEAP_NAMES.iter().any(|it| job.files.mention(it))
+        && !job.files.mention(&["getDescriptorFromHandle"]);
+    if needs_heaps {
+        _ = job.files.load_builtin(HEAPS, builtin::get(HEAPS)?);
+        job.files.read_all();
+    }
+    let folder =
+        Folder::with(&job.files).map_err(|error| format!("cannot write a temporary file: {error}"));
+    let folder = job.or_report(folder)?;
+    let raw = run(job, &folder, needs_heaps)?;
+    let (named, has_accessors) =
+        module::complete(&raw, |path| folder.number(&job.files, path), &job.files);
+
+    let outcome = job.repair_and_report(&named);
+    let own = job.files.files.iter().filter(|it| !it.is_builtin());
+    let text: String = own.rev().map(|it| it.text.as_str()).collect();
+    refusals::of_slang(job, &text, &named);
+    refusals::of_any_compiler(job, &text, &named);
+    let shipped =
+        if job.settings.debug_info { outcome?.words } else { module::strip(&outcome?.words) };
+    let bytes = job.finish(&shipped, stamp::digest_of_words(&named), has_accessors);
+    Some(Module { bytes, declarations: declarations(&named) })
+}
+
+fn run(job: &mut Job<'_>, folder: &Folder, needs_heaps: bool) -> Option<Vec<u32>> {
+    let missing = "this shader needs `slangc`, which was not found; install Slang or the Vulkan \
+                   SDK, or set SLANGC to the program";
+    let program = job.or_report(program().ok_or(missing))?;
+    let (entry, settings) = (&job.source.entry, job.settings);
+    let minor = match settings.target {
+        Target::Vulkan1_0 => {
+            return job.or_report(Err("Slang needs `--target vulkan1.1` or later"));
+        }
+        Target::Vulkan1_1 => 3,
+        Target::Vulkan1_2 => 5,
+        Target::Vulkan1_3 | Target::Vulkan1_4 => 6,
+    };
+    let mut command = Command::new(&program);
+    command.args(needs_heaps.then(|| folder.builtins().join(HEAPS)));
+    let is_slang = job.source.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("slang"));
+    command
+        .args(["-lang", if is_slang { "slang" } else { "hlsl" }])
+        .arg(folder.place(&job.files.files[0]));
+    command.args(["-entry", &entry.function]);
+    command.args(entry.stage.iter().flat_map(|&stage| ["-stage", stage_name(stage)]));
+    // Drivers optimise, and not every slangc can. The lines become the sites of faults.
+    command.args(["-target", "spirv", "-profile", &format!("spirv_1_{minor}"), "-O0", "-g1"]);
+    command.args(["-fvk-use-entrypoint-name", "-warnings-disable", SILENCED]);
+    // Slang ignores the pragma. Whether this stands in for it is checked afterwards.
+    let by_rows = job.files.mention(&["pack_matrix", "(", "row_major"]);
+    command.arg(if by_rows { "-matrix-layout-row-major" } else { "-matrix-layout-column-major" });
+    command.args(job.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
+    for dir in folder.search_path(job.source, &settings.include_dirs) {
+        command.arg("-I").arg(dir);
+    }
+    command.arg("-o").arg(folder.output()).arg("-depfile").arg(folder.dependencies());
+    let ended = command.args(&settings.slang_args).output().map_err(|error| {
+        format!("cannot run {}: {error}; set SLANGC to a slangc that works", program.display())
+    });
+    let ended = job.or_report(ended)?;
+    folder.read_unforeseen(&mut job.files);
+
+    let log = String::from_utf8_lossy(&[ended.stderr, ended.stdout].concat()).into_owned();
+    let messages = log::parse(&log);
+    // A missing function is also an undefined name, which has no place.
+    let is_missing = |it: &log::Message| it.code == log::NO_ENTRY_POINT;
+    if messages.iter().any(is_missing)
+        && messages
+            .iter()
+            .all(|it| is_missing(it) || it.place.is_none() || it.severity != Severity::Error)
+    {
+        job.report_missing_entry();
+        return None;
+    }
+    for message in
+        messages.iter().filter(|it| !is_missing(it) && !it.text.contains("#pragma pack_matrix"))
+    {
+        let text = folder.without_its_path(&message.text);
+        let place = message
+            .place
+            .as_ref()
+            .and_then(|(path, line)| Some((folder.number(&job.files, path)?, *line)));
+        job.diagnostics.push(match place {
+            Some((file, line)) => job.files.message_at(
+                message.severity,
+                &job.files.files[file].name,
+                Some(line),
+                &text,
+            ),
+            None => Diagnostic::new(message.severity, &job.source.path, text),
+        });
+    }
+    if job.has_failed() {
+        return None;
+    }
+    let module = fs::read(folder.output()).ok().filter(|_| ended.status.success());
+    let module = module.and_then(|bytes| bindless_spirv::words_from_bytes(&bytes).ok());
+    let module = job.or_report(module.ok_or_else(|| {
+        format!(
+            "{} gave no module ({}); it must be Slang 2026 or later. {}",
+            program.display(),
+            ended.status,
+            folder.without_its_path(log.trim())
+        )
+    }))?;
+    if words::minor_version(&module) > minor {
+        return job.or_report(Err("Slang made newer SPIR-V than the target has; raise `--target`"));
+    }
+    Some(module)
+}
+
+fn stage_name(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Vertex => "vertex",
+        Stage::Fragment => "fragment",
+        Stage::Compute => "compute",
+        Stage::Geometry => "geometry",
+        Stage::TessControl => "hull",
+        Stage::TessEvaluation => "domain",
+        Stage::Task => "amplification",
+        Stage::Mesh => "mesh",
+        Stage::RayGeneration => "raygeneration",
+        Stage::Intersection => "intersection",
+        Stage::AnyHit => "anyhit",
+        Stage::ClosestHit => "closesthit",
+        Stage::Miss => "miss",
+        Stage::Callable => "callable",
+    }
+}

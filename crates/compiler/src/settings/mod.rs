@@ -1,0 +1,208 @@
+//! The description of a build.
+
+mod macros;
+mod options;
+mod rules;
+mod stage;
+mod validate;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+pub(crate) use macros::Define;
+pub use macros::MacroValue;
+pub(crate) use options::Settings;
+pub use options::Target;
+pub(crate) use rules::Rule;
+pub use stage::Stage;
+
+use crate::files;
+
+/// A set of shaders, how to compile them and where to put the results.
+///
+/// ```no_run
+/// let report = bindless_compiler::Build::new("shaders")
+///     .out_dir("assets/shaders")
+///     .rust_file("assets/shaders/mod.rs")
+///     .run()?;
+/// report.diagnostics().for_each(|message| eprintln!("{message}"));
+/// assert!(report.succeeded());
+/// # Ok::<(), bindless_compiler::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Build {
+    pub(crate) paths: Vec<PathBuf>,
+    pub(crate) out_dir: Option<PathBuf>,
+    pub(crate) rust_file: Option<PathBuf>,
+    pub(crate) cache_dir: Option<PathBuf>,
+    pub(crate) heap_crate: String,
+    pub(crate) threads: Option<NonZeroUsize>,
+    pub(crate) settings: Settings,
+    /// Each with the file or folder that it is for.
+    pub(crate) rules: Vec<(PathBuf, Rule)>,
+    pub(crate) excluded: Vec<PathBuf>,
+    pub(crate) hlsl_through_slang: bool,
+    strict: bool,
+    lenient: Vec<PathBuf>,
+}
+
+impl Build {
+    /// Starts with one shader, or a folder that is searched to any depth.
+    ///
+    /// A shader is GLSL (`name.frag`, `name.frag.glsl`), HLSL (`name.frag.hlsl`), Slang
+    /// (`name.slang`) or finished SPIR-V (`name.spv`). A file that looks like a shader and is not
+    /// built gets a warning.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self {
+            paths: vec![path.into()],
+            out_dir: None,
+            rust_file: None,
+            cache_dir: None,
+            heap_crate: "::bindless_heap".into(),
+            threads: None,
+            settings: Settings::default(),
+            rules: Vec::new(),
+            excluded: Vec::new(),
+            hlsl_through_slang: false,
+            strict: false,
+            lenient: Vec::new(),
+        }
+    }
+
+    /// Adds another shader or folder.
+    pub fn path(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.push(path.into());
+        self
+    }
+
+    /// Leaves out a file or a folder. Shaders may still include it.
+    pub fn exclude(mut self, path: impl Into<PathBuf>) -> Self {
+        self.excluded.push(path.into());
+        self
+    }
+
+    /// Sets where the SPIR-V goes: `a/b.comp` in a folder becomes `a/b.comp.spv`, and `a/b.spv`
+    /// keeps its name. The default is `target/shaders`.
+    pub fn out_dir(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.out_dir = Some(dir.into());
+        self
+    }
+
+    /// Also writes a Rust file with a constant for each shader and a struct for each block.
+    pub fn rust_file(mut self, file: impl Into<PathBuf>) -> Self {
+        self.rust_file = Some(file.into());
+        self
+    }
+
+    /// Sets the path by which the Rust file names the heap crate. The default is `::bindless_heap`.
+    pub fn heap_crate(mut self, path: impl Into<String>) -> Self {
+        self.heap_crate = path.into();
+        self
+    }
+
+    /// Adds a folder in which to look for includes.
+    pub fn include_dir(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.settings.include_dirs.push(dir.into());
+        self
+    }
+
+    /// Defines a preprocessor macro, replacing an earlier one of that name.
+    pub fn define(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.settings.defines.push((name.into(), value.into().into()));
+        self
+    }
+
+    /// Makes a missing `nonuniformEXT` an error, where it would be repaired.
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// Exempts one shader, or a folder of them, from [`strict`](Self::strict).
+    pub fn lenient(mut self, path: impl Into<PathBuf>) -> Self {
+        self.lenient.push(path.into());
+        self
+    }
+
+    /// Sets the Vulkan version to compile for.
+    pub fn target(mut self, target: Target) -> Self {
+        self.settings.target = target;
+        self
+    }
+
+    /// Turns the optimiser on, which is the default, or off.
+    pub fn optimize(mut self, optimize: bool) -> Self {
+        self.settings.optimize = optimize;
+        self
+    }
+
+    /// Keeps names, lines and source text in the output, for a debugger such as RenderDoc.
+    pub fn debug_info(mut self, keep: bool) -> Self {
+        self.settings.debug_info = keep;
+        self
+    }
+
+    /// Sets the function that an HLSL shader starts in. The default is `main`.
+    pub fn hlsl_entry_point(mut self, name: impl Into<String>) -> Self {
+        self.settings.hlsl_entry_point = name.into();
+        self
+    }
+
+    /// Sets whether HLSL goes through `slangc`, which reads more of it than glslang, and rightly.
+    pub fn hlsl_through_slang(mut self, through_slang: bool) -> Self {
+        self.hlsl_through_slang = through_slang;
+        self
+    }
+
+    /// Adds an argument for `slangc`, such as `-fvk-use-scalar-layout`.
+    pub fn slang_arg(mut self, argument: impl Into<String>) -> Self {
+        self.settings.slang_args.push(argument.into());
+        self
+    }
+
+    /// Sets the version of GLSL that has no `#version`. The default is 460.
+    pub fn glsl_version(mut self, version: u32) -> Self {
+        self.settings.glsl_version = version;
+        self
+    }
+
+    /// Sets the size past which a push-constant block is an error. The default is the heap's 128.
+    pub fn max_push_constant_bytes(mut self, bytes: u32) -> Self {
+        self.settings.max_push_constant_bytes = bytes;
+        self
+    }
+
+    /// Sets whether to decorate a uniform index that inactive invocations do not compute, such as
+    /// a loop counter inside a varying branch. SwiftShader needs that, so it is on by default.
+    pub fn guard_inactive_lanes(mut self, guard: bool) -> Self {
+        self.settings.guard_inactive_lanes = guard;
+        self
+    }
+
+    /// Sets where to remember what was built. The default is in the user's cache folder.
+    pub fn cache_dir(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.cache_dir = Some(dir.into());
+        self
+    }
+
+    /// Sets how many shaders compile at once. The default is one for each core.
+    pub fn threads(mut self, threads: NonZeroUsize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Whether `path` is one of this build's paths, or is inside one.
+    pub fn covers(&self, path: impl AsRef<Path>) -> bool {
+        self.paths.iter().any(|root| files::is_within(path.as_ref(), root))
+    }
+
+    /// The folder that the SPIR-V goes to.
+    pub fn output(&self) -> &Path {
+        self.out_dir.as_deref().unwrap_or(Path::new("target/shaders"))
+    }
+
+    pub(crate) fn is_strict(&self, source: &Path) -> bool {
+        self.strict && !self.lenient.iter().any(|path| files::is_within(source, path))
+    }
+}

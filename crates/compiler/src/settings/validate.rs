@@ -1,0 +1,73 @@
+//! Settings that cannot be used.
+
+use super::{Build, MacroValue, Rule};
+use crate::Error;
+
+impl Build {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let settings = &self.settings;
+        settings.defines.iter().try_for_each(|(name, value)| check_macro(name, value))?;
+        self.rules.iter().try_for_each(|(_, rule)| check_rule(rule))?;
+        check_function(&settings.hlsl_entry_point)?;
+        if !matches!(
+            settings.glsl_version,
+            140 | 150 | 310 | 320 | 330 | 400 | 410 | 420 | 430 | 440 | 450 | 460
+        ) {
+            let version = settings.glsl_version.to_string();
+            return Err(Error::invalid(&version, "a version of GLSL for Vulkan, such as 450"));
+        }
+        let mut segments = self.heap_crate.trim_start_matches("::").split("::");
+        let is_relative =
+            ["self", "super"].contains(&self.heap_crate.split("::").next().unwrap_or(""));
+        if is_relative || !segments.all(is_identifier) {
+            let expected = "an absolute Rust path, such as `::bindless_heap` or `crate::heap`";
+            return Err(Error::invalid(&self.heap_crate, expected));
+        }
+        if self.output().is_file() {
+            let expected = "a folder: the output is a folder that gets one file for each shader";
+            return Err(Error::invalid(&self.output().display().to_string(), expected));
+        }
+        Ok(())
+    }
+}
+
+fn check_rule(rule: &Rule) -> Result<(), Error> {
+    match rule {
+        Rule::Entry { function, .. } => check_function(function),
+        Rule::Variant { name, .. }
+            if name.is_empty() || !is_identifier(&format!("_{}", name.replace('-', "_"))) =>
+        {
+            Err(Error::invalid(name, "a name for a variant: use letters, digits, `_` and `-`"))
+        }
+        Rule::Variant { defines, .. } => {
+            defines.iter().try_for_each(|(name, value)| check_macro(name, value))
+        }
+        Rule::Switch { name, values } if values.is_empty() || !is_identifier(name) => {
+            Err(Error::invalid(name, "a switch: give a macro's name, and one value or more"))
+        }
+        Rule::Switch { name, values } => {
+            values.iter().try_for_each(|value| check_macro(name, value))
+        }
+    }
+}
+
+fn check_macro(name: &str, value: &MacroValue) -> Result<(), Error> {
+    // A macro may have parameters: `SQUARE(x)`.
+    let stem = name.split('(').next().unwrap_or(name);
+    if !is_identifier(stem) || name.contains(char::is_control) {
+        return Err(Error::invalid(name, "a macro name: use letters, digits and `_`"));
+    }
+    if value.text.contains(['\0', '\n', '\r']) {
+        return Err(Error::invalid(&value.text, "a macro value: keep it on one line"));
+    }
+    Ok(())
+}
+
+fn check_function(name: &str) -> Result<(), Error> {
+    is_identifier(name).then_some(()).ok_or_else(|| Error::invalid(name, "the name of a function"))
+}
+
+fn is_identifier(text: &str) -> bool {
+    text.starts_with(|c: char| !c.is_ascii_digit())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
