@@ -28,7 +28,6 @@ pub(crate) const ID_CHECK_LEVEL: u32 = RESERVED_CONSTANT_IDS.start;
 pub(crate) const ID_PIPELINE: u32 = ID_CHECK_LEVEL + 1;
 pub(crate) const ID_GUARDS: u32 = ID_CHECK_LEVEL + 9;
 pub(crate) const ID_HARMLESS_BYTES: u32 = ID_CHECK_LEVEL + 10;
-pub(crate) const ID_OWN_LENGTHS: u32 = ID_CHECK_LEVEL + 11;
 
 /// The constant that holds an array's length.
 pub(crate) const fn length_id(kind: DescriptorKind) -> u32 {
@@ -155,7 +154,6 @@ fn write_glsl_constants(out: &mut String) -> std::fmt::Result {
         ("ID_PIPELINE", ID_PIPELINE),
         ("ID_GUARDS", ID_GUARDS),
         ("ID_HARMLESS_BYTES", ID_HARMLESS_BYTES),
-        ("ID_OWN_LENGTHS", ID_OWN_LENGTHS),
         ("BINDING_DATA", DATA_BINDING),
     ] {
         writeln!(out, "#define BINDLESS_{name} {value}")?;

@@ -12,7 +12,8 @@ bool bindless_consults = bindless_harmless_bytes == 0u;
 bool bindless_discards = mix(bindless_guarded, false, bindless_consults);
 uvec2 bindless_null = uvec2(0u);
 
-// GLSL has no sizeof, so offsets are addresses in a null buffer. 124 is OpBitcast.
+// Lengths come from the heap: asked of a varying buffer, lavapipe answers wrongly and SwiftShader
+// crashes. GLSL has no sizeof, so offsets are addresses in a null buffer. 124 is OpBitcast.
 #define bindless_declare_buffer(Block, Name, T, rules, qualifiers, header) \
     layout(set = 0, binding = BINDLESS_BINDING_STORAGE_BUFFERS, rules) \
     qualifiers buffer Block { header T items[]; } bindless_buffer_##Name[]; \
@@ -27,12 +28,7 @@ uvec2 bindless_null = uvec2(0u);
     uint bindless_last_##Name = \
         mix(bindless_fit_##Name(bindless_harmless_bytes) - 1u, ~0u, bindless_harmless_bytes + 1u < 2u); \
     const T bindless_zero_##Name = {}; \
-    uint bindless_elements_##Name(uint index) { \
-        uint count; \
-        if (bindless_own_lengths) count = uint(bindless_buffer_##Name[bindless_varying(index)].items.length()); \
-        else count = bindless_fit_##Name(bindless_data.slots[index].x); \
-        return count; \
-    } \
+    uint bindless_elements_##Name(uint index) { return bindless_fit_##Name(bindless_data.slots[index].x); } \
     uint bindless_count_##Name(BufferHandle handle, uint site) { \
         uint index = bindless_buffer_index(handle.bits), count = bindless_elements_##Name(index); \
         if (bindless_checks) \

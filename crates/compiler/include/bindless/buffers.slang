@@ -50,12 +50,7 @@ uint bindless_round_up(uint bytes, uint alignment) { return (bytes + alignment -
 #define bindless_declare_reads(items, start) \
     public uint bits; \
     static BindlessSpacing spacing() { return { start, bindless_round_up(sizeof(T, L), alignof(T, L)) }; } \
-    static uint bindless_count(uint slot) { \
-        uint count; \
-        if (bindless_own_lengths) count = bindless_own_count(slot); \
-        else count = spacing().fit(bindless_entry(slot).x); \
-        return count; \
-    } \
+    static uint bindless_count(uint slot) { return spacing().fit(bindless_entry(slot).x); } \
     [ForceInline] public uint length() { \
         return bindless_checked_count(bits, bindless_count(bindless_buffer_slot(bits)), bindless_site); \
     } \
@@ -80,11 +75,6 @@ uint bindless_round_up(uint bytes, uint alignment) { return (bytes + alignment -
 #define bindless_declare_structured(View, Resource, array) \
     [ForceInline] static Resource<T, L> buffer(uint slot) { \
         return bindless_element(array, slot).asOpaqueDescriptor<Resource<T, L>>(); \
-    } \
-    static uint bindless_own_count(uint slot) { \
-        uint count, stride; \
-        buffer(slot).GetDimensions(count, stride); \
-        return count; \
     } \
     bindless_declare_reads(, 0)
 
@@ -127,7 +117,6 @@ extension<T, L: IBufferDataLayout> GLSLShaderStorageBuffer<T, L> : __IDynamicRes
 public struct HeadedBufferView<H, T, L: IBufferDataLayout = Std430DataLayout> {
     typealias Block = GLSLShaderStorageBuffer<BindlessHeaded<H, T>, L>;
     [ForceInline] static Block buffer(uint slot) { return bindless_element(storage_buffers, slot).as<Block>(); }
-    static uint bindless_own_count(uint slot) { return spacing().fit(bindless_entry(slot).x); }
     bindless_declare_reads(.items, bindless_round_up(bindless_round_up(sizeof(H, L), alignof(H, L)), alignof(T, L)))
     bindless_declare_writes(.items)
     public __subscript(uint at) -> T { [ForceInline] get { return load(at); } }

@@ -77,14 +77,16 @@ uint bindless_view(uint type) {
     return select(type < BINDLESS_TYPE_MORE_TEXTURES, type % 16, type - BINDLESS_TYPE_MORE_TEXTURES + 16);
 }
 
-public BindlessPlace bindless_resolve(uint bits, uint type, uint reserved, BindlessArray array, uint site) {
+// `accepted` is the type that checked mode asks for. It may be undefined in inactive lanes, whose
+// descriptors SwiftShader also loads.
+public BindlessPlace bindless_resolve(uint bits, uint type, uint accepted, uint reserved, BindlessArray array, uint site) {
     uint view = bindless_view(type);
     uint placeholder = select(view >= reserved, view - reserved + array.length, view);
     uint index = bits & BINDLESS_INDEX_MASK;
     bool usable = select(bindless_guards, index - reserved < array.length - reserved, true);
     index = select(usable, index, placeholder);
     bool passed = true;
-    if (BINDLESS_CHECK_LEVEL != 0) usable = passed = bindless_check(bits, type, array.states + index, site);
+    if (BINDLESS_CHECK_LEVEL != 0) usable = passed = bindless_check(bits, accepted, array.states + index, site);
     return { select(passed, index, placeholder), 0, usable };
 }
 

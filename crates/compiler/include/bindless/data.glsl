@@ -9,8 +9,6 @@ layout(constant_id = BINDLESS_ID_GUARDS) const bool bindless_guards = true;
 // How many bytes of an empty buffer slot may be read and written without harm. 0 means that
 // accesses must keep out of it by themselves.
 layout(constant_id = BINDLESS_ID_HARMLESS_BYTES) const uint bindless_harmless_bytes = 0u;
-// Whether a buffer's descriptor tells its length, which is cheaper than asking the heap.
-layout(constant_id = BINDLESS_ID_OWN_LENGTHS) const bool bindless_own_lengths = false;
 
 layout(set = 0, binding = BINDLESS_BINDING_DATA, std430) readonly buffer BindlessHeapData {
     uint head[BINDLESS_HEAD_WORDS];

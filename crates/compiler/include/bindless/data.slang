@@ -19,7 +19,6 @@ bindless_array(storage_texel_buffers, STORAGE_TEXEL_BUFFERS, General)
 [vk::constant_id(BINDLESS_ID_PIPELINE)] public const uint bindless_pipeline = 0;
 [vk::constant_id(BINDLESS_ID_GUARDS)] public const bool bindless_guards = true;
 [vk::constant_id(BINDLESS_ID_HARMLESS_BYTES)] public const uint bindless_harmless_bytes = 0;
-[vk::constant_id(BINDLESS_ID_OWN_LENGTHS)] public const bool bindless_own_lengths = false;
 
 struct BindlessHeapData {
     uint head[BINDLESS_HEAD_WORDS];

@@ -11,7 +11,7 @@ import bindless.check;
         public static const uint bindless_type = type; \
         public Name##Handle at(uint n) { return { bits + n }; } \
         [ForceInline] public BindlessPlace bindless_place() { \
-            return bindless_resolve(bits, type, reserved, bindless_facts_##Kind, bindless_site); \
+            return bindless_resolve(bits, type, type, reserved, bindless_facts_##Kind, bindless_site); \
         } \
         [ForceInline] public uint index() { return bindless_place().slot; } \
     };

@@ -43,19 +43,20 @@ uint bindless_depth_twin(uint type) {
 }
 
 uint bindless_heap_slot(uint bits, uint wanted, uint binding, uint reserved, BindlessArray array, uint site) {
-    uint type = select(wanted == bindless_any, binding << BINDLESS_VIEW_BITS, wanted);
+    uint type = select(wanted == bindless_any, binding << BINDLESS_VIEW_BITS, wanted), accepted = type;
     if (BINDLESS_CHECK_LEVEL != 0) {
         uint held = (bindless_entry(array.states + min(bits & BINDLESS_INDEX_MASK, array.length - 1)).x & BINDLESS_INDEX_MASK) - 1;
-        type = select(held != ~0u && (wanted == bindless_any || held == bindless_depth_twin(type)), held, type);
+        accepted = select(held != ~0u && (wanted == bindless_any || held == bindless_depth_twin(type)), held, type);
     }
-    return bindless_resolve(bits, type, reserved, array, site).slot;
+    return bindless_resolve(bits, type, accepted, reserved, array, site).slot;
 }
 
 uint bindless_heap_buffer(uint bits, uint site) {
     uint slot = bindless_buffer_slot(bits);
-    if (BINDLESS_CHECK_LEVEL == 0) return slot;
     let array = bindless_facts_storage_buffers;
-    return select(bindless_check(bits, BINDLESS_TYPE_BUFFER, array.states + slot, site), slot, array.length);
+    bool passed = true;
+    if (BINDLESS_CHECK_LEVEL != 0) passed = bindless_check(bits, BINDLESS_TYPE_BUFFER, array.states + slot, site);
+    return select(passed, slot, array.length);
 }
 
 #define bindless_from(array, ARRAY) { \

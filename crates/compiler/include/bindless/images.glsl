@@ -38,7 +38,7 @@ bindless_declare_store(IImageBuffer, TEXELS, iimageBuffer, int, ivec4)
 
 // Many GPUs cannot read a storage image without its format. Declare each format once, as in
 // BINDLESS_IMAGE_FORMAT(rgba16f), then call bindlessImageLoad(rgba16f, handle, at).
-// The placeholder's own format would not match, so what is read from it is replaced. A branch
+// The placeholder has one texel, of another format, so what is read from it is replaced. A branch
 // around the read would make neighbouring reads wait for each other.
 #define bindless_declare_load(Name, ARRAY, glsl, Coord, Texel, format, placeholder) \
     layout(set = 0, binding = bindless_##ARRAY, format) \
@@ -46,7 +46,7 @@ bindless_declare_store(IImageBuffer, TEXELS, iimageBuffer, int, ivec4)
     Texel bindless_load_##format(Name##Handle handle, Coord at, uint site) { \
         bool usable; \
         uint index = bindless_locate(handle, at, site, usable); \
-        Texel texel = imageLoad(bindless_##Name##_##format[bindless_varying(index)], at); \
+        Texel texel = imageLoad(bindless_##Name##_##format[bindless_varying(index)], at & -int(usable)); \
         return mix(placeholder, texel, bvec4(usable)); \
     }
 #define BINDLESS_IMAGE_FORMAT(format) \

@@ -32,12 +32,12 @@ public enum TexelFormat {
 #define bindless_3D __Shape3D, 0
 #define bindless_Buffer __ShapeBuffer, 0
 
-// What is read from the placeholder is replaced, as its own format would not match.
+// The placeholder has one texel, of another format, so what is read from it is replaced.
 #define bindless_declare_access(Name, KIND, shape, Coord, Texel, placeholder) \
     public extension Name##Handle { \
         [ForceInline] public Texel load<let format: TexelFormat>(Coord at) { \
             let place = bindless_place_##KIND; \
-            Texel texel = bindless_view(KIND, shape, Texel, bindless_READ_WRITE, int(format))[bindless_at_##KIND(place)]; \
+            Texel texel = bindless_view(KIND, shape, Texel, bindless_READ_WRITE, int(format))[bindless_at_##KIND(place) & -int(place.usable)]; \
             return select(bool4(place.usable), texel, placeholder); \
         } \
         static void bindless_store(BindlessPlace place, Coord at, Texel texel) { \

@@ -7,8 +7,8 @@ use std::{fs, thread};
 
 use super::{orphans, worker};
 use crate::cache::{Cache, Record};
+use crate::languages::STACK_BYTES;
 use crate::languages::stamp::{self, Difference};
-use crate::languages::{STACK_BYTES, slang};
 use crate::sources::{self, Language, Source, text};
 use crate::{Build, Diagnostic, Report, Severity, ShaderReport, Status};
 use crate::{files, rust};
@@ -27,14 +27,12 @@ struct Built {
 }
 
 pub(crate) fn run(build: &Build, mode: Mode) -> Report {
-    let (mut sources, mut general) = sources::discover(build);
-    if slang::program().is_none() {
-        sources.retain(|source| !is_precompiled(source, &mut general));
-    }
+    let (sources, general) = sources::discover(build);
     let found_all = !general.iter().any(Diagnostic::is_error);
     let mut report = Report { general, ..Report::default() };
     let cache = (mode == Mode::Write).then(|| Cache::new(build));
-    let built = in_parallel(build, &sources, |source| build_one(build, source, cache.as_ref()));
+    let mut built = in_parallel(build, &sources, |source| build_one(build, source, cache.as_ref()));
+    excuse_precompiled(build, &sources, &mut built);
     let is_left_out = |it: &Built| {
         it.report.status == Status::Failed
             && !it.report.diagnostics.iter().any(Diagnostic::is_error)
@@ -64,26 +62,25 @@ pub(crate) fn run(build: &Build, mode: Mode) -> Report {
     report
 }
 
-/// A project that keeps its own SPIR-V beside its Slang builds without `slangc`.
-fn is_precompiled(source: &Source, messages: &mut Vec<Diagnostic>) -> bool {
-    let is_its_module =
-        |path: PathBuf| sources::is_spirv(&path) && path.file_prefix() == source.path.file_prefix();
-    let siblings = || {
-        fs::read_dir(files::identity(&source.path).with_file_name(""))
-            .into_iter()
-            .flatten()
-            .flatten()
-    };
-    let is_precompiled =
-        source.language == Language::Slang && siblings().any(|it| is_its_module(it.path()));
-    let message = Diagnostic::warning(
-        &source.path,
-        "not built, as there is no `slangc`; the SPIR-V beside it is used",
-    );
-    if is_precompiled && !messages.contains(&message) {
-        messages.push(message);
+/// A project that keeps finished SPIR-V beside its Slang compiles that in its own way, perhaps
+/// with macros that this build lacks, or on a machine that has `slangc`.
+fn excuse_precompiled(build: &Build, sources: &[Source], built: &mut [Built]) {
+    for (source, built) in sources.iter().zip(built).filter(|it| it.0.language == Language::Slang) {
+        let is_beside = |it: &Source| {
+            it.language == Language::Spirv && it.path.parent() == source.path.parent()
+        };
+        let is_ours = built.report.status != Status::Failed
+            || build.hlsl_through_slang
+            || !build.rules_for(&source.path).is_empty();
+        if !is_ours && !built.report.output.exists() && sources.iter().any(is_beside) {
+            for message in built.report.diagnostics.iter_mut().filter(|it| it.is_error()) {
+                message.severity = Severity::Warning;
+                message
+                    .message
+                    .insert_str(0, "not built, and taken for the source of the SPIR-V beside it: ");
+            }
+        }
     }
-    is_precompiled
 }
 
 fn in_parallel(

@@ -91,10 +91,11 @@ fn only_slang_needs_slangc() {
                 .env("PATH", ""),
         )
     };
-    without("plain -o src").expect_quiet();
+    without("plain -o out").expect_quiet();
     without("src").expect(1, &["needs `slangc`", "SLANGC"]);
-    project.write("src/pair.comp.spv", project.read("src/a.comp.spv"));
+    project.write("src/pair.comp.spv", project.read("out/a.comp.spv"));
     without("src").expect(0, &["pair.slang: warning: not built"]);
+    project.remove("src/pair.comp.spv");
     Run::of(project.compiler("src").env("SLANGC", "absent")).expect(1, &["cannot run absent"]);
     assert_eq!(project.run("plain --list-slang").text, "");
     assert_eq!(project.run("src --list-slang").text, "src/pair.slang\n");

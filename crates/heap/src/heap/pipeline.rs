@@ -12,7 +12,7 @@ use crate::device::{Feature, descriptor_heap};
 use crate::error::{Error, Result};
 use crate::interface::*;
 use crate::kind::KINDS;
-use crate::plan::{self, EmptyBuffer};
+use crate::plan::EmptyBuffer;
 use crate::spirv::{Facts, words_of};
 use crate::{Backend, PipelineLayout, raw_slice};
 
@@ -330,7 +330,7 @@ impl PipelineSetup<'_> {
     }
 
     /// The constants that turn parts of the accessors on and off.
-    fn switches(&self, stage: vk::ShaderStageFlags, facts: Facts) -> [(u32, u32); 5] {
+    fn switches(&self, stage: vk::ShaderStageFlags, facts: Facts) -> [(u32, u32); 4] {
         let Heap { checker, guards, core, .. } = self.heap;
         let vertex_stages = vk::ShaderStageFlags::ALL_GRAPHICS & !vk::ShaderStageFlags::FRAGMENT;
         let may_write =
@@ -342,13 +342,11 @@ impl PipelineSetup<'_> {
             // No shader may reach an empty slot, so it might as well be harmless.
             (None, false) => EmptyBuffer::Null,
         };
-        let own_lengths = empty == EmptyBuffer::Null && plan::lengths_may_vary(&core.properties);
         [
             (ID_CHECK_LEVEL, checker.as_ref().map_or(0, |_| 1 + u32::from(may_write))),
             (ID_PIPELINE, checker.as_ref().map_or(0, |it| it.number_of(author))),
             (ID_GUARDS, (*guards).into()),
             (ID_HARMLESS_BYTES, empty.harmless_bytes()),
-            (ID_OWN_LENGTHS, own_lengths.into()),
         ]
     }
 

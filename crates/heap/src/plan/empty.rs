@@ -62,9 +62,3 @@ pub(super) fn to_enable(device: &Properties) -> &'static [Feature] {
         _ => &[],
     }
 }
-
-/// Whether lanes may ask different buffers for their lengths. lavapipe answers all from the first
-/// lane's, and SwiftShader crashes, so no driver is trusted whose code has not been read.
-pub(crate) fn lengths_may_vary(device: &Properties) -> bool {
-    matches!(device.driver, DriverId::MESA_RADV | DriverId::MESA_NVK | HONEYKRISP)
-}

@@ -14,7 +14,7 @@ pub(crate) use bytes::{
     ArrayLayout, MAX_DESCRIPTOR_BYTES, MAX_PLANES, RESOURCES, Region, SAMPLERS, SetBytes, Sizes,
 };
 pub(crate) use drivers::objection_to_buffers;
-pub(crate) use empty::{EmptyBuffer, lengths_may_vary};
+pub(crate) use empty::EmptyBuffer;
 pub(crate) use heaps::{MAX_SAMPLER_BYTES, Packer, TableWords, in_heaps, region_of};
 pub(crate) use limits::{classes_of, limits_for};
 pub(crate) use requirements::to_enable;

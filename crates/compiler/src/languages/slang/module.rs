@@ -8,6 +8,9 @@ use crate::words::{self, encode, op, opcode, string};
 /// `bindless_site` in `macros.h`.
 const SITE: u32 = 0xff00_00b1;
 
+const CORE_EXTENSIONS: [&str; 2] =
+    ["SPV_KHR_physical_storage_buffer", "SPV_KHR_storage_buffer_storage_class"];
+
 const ALIASED: u32 = 20;
 const COHERENT: u32 = 23;
 const NON_WRITABLE: u32 = 24;
@@ -37,6 +40,13 @@ pub(super) fn complete(
         match (opcode(instruction), &instruction[1..]) {
             // Slang asks for it with every RWTexture, and many GPUs lack it.
             (op::CAPABILITY, [READ_WITHOUT_FORMAT]) if !reads_images => continue,
+            // SPIR-V 1.5 took these into the core, and they keep older optimisers from working.
+            (op::EXTENSION, name)
+                if words::minor_version(module) >= 5
+                    && CORE_EXTENSIONS.contains(&&*string(name)) =>
+            {
+                continue;
+            }
             (op::STRING, &[id, ref text @ ..]) => {
                 if let Some(at) = number(&string(text)) {
                     let file = &files.files[at];
