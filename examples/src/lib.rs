@@ -2,6 +2,7 @@
 
 mod app;
 mod args;
+pub mod quads;
 mod surface;
 mod text;
 mod window;

@@ -5,9 +5,6 @@ mod allocator;
 mod cases;
 mod chart;
 mod child;
-#[path = "../../../examples/src/bin/textured-quads/main.rs"]
-#[allow(dead_code, reason = "only its frames are measured")]
-mod demo;
 mod peers;
 mod report;
 mod stage;

@@ -22,42 +22,43 @@
 //! # Ok(()) }
 //! ```
 
-mod blit;
-mod buffer;
-mod device;
+// Plain types, then the layers from the bottom up.
 mod error;
-mod frame;
-mod gpu;
-mod image;
-mod memory;
-mod pipeline;
-mod readback;
-mod renderer;
 #[allow(unreachable_pub, reason = "generated")]
 mod shaders;
-mod staging;
-mod streaming;
-#[cfg(feature = "window")]
-mod swapchain;
-mod texture;
 mod texture_data;
-mod upload;
+
+mod device;
+
+mod memory;
+
+mod queue;
+
+mod resource;
+
+mod pipeline;
+
+mod frame;
+
+#[cfg(feature = "window")]
+mod present;
+mod streaming;
+
+mod renderer;
 
 pub use ash;
 pub use bindless_heap as heap;
 pub use glam;
 
-pub use buffer::Buffer;
 pub use device::{ExistingDevice, Validation, ValidationLog};
 pub use error::{Error, Result};
 pub use frame::{ComputePass, DrawIndexedIndirect, Draws, Frame, PassDesc, RenderPass};
-pub use image::ImageDesc;
 pub use pipeline::{Blend, ComputeDesc, ComputePipeline, GraphicsDesc, GraphicsPipeline};
-pub use renderer::{Renderer, RendererDesc, RendererStats};
-pub use streaming::{Residency, Streamed, Streamer, StreamerStats};
 #[cfg(feature = "window")]
-pub use swapchain::Swapchain;
-pub use texture::Texture;
+pub use present::Swapchain;
+pub use renderer::{Renderer, RendererDesc, RendererStats};
+pub use resource::{Buffer, ImageDesc, Texture};
+pub use streaming::{Residency, Streamed, Streamer, StreamerStats};
 pub use texture_data::{
     ColorSpace, LoadOptions, TextureData, TextureError, TextureErrorKind, TextureShape,
 };

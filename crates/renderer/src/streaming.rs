@@ -7,9 +7,9 @@ use bindless_heap::{Handle, Heap, ShaderHandle, slot};
 use parking_lot::Mutex;
 
 use crate::error::{Error, Result, invalid};
-use crate::gpu::Gpu;
-use crate::texture_data::{Sampled, sampled_as};
-use crate::{Frame, Renderer, Texture, TextureData, TextureShape};
+use crate::frame::Frame;
+use crate::resource::{Gpu, Texture};
+use crate::texture_data::{Sampled, TextureData, TextureShape, sampled_as};
 
 /// A streamed texture's name, for life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,16 +90,12 @@ pub struct Streamer {
     state: Mutex<State>,
 }
 
-impl Renderer {
-    /// Creates a streamer that keeps at most `budget_bytes` of texels resident.
-    pub fn create_streamer(&self, budget_bytes: u64) -> Streamer {
-        let stats = StreamerStats { budget: budget_bytes, ..Default::default() };
-        let state = Mutex::new(State { stats, ..Default::default() });
-        Streamer { gpu: self.gpu.clone(), state }
-    }
-}
-
 impl Streamer {
+    pub(crate) fn new(gpu: Arc<Gpu>, budget: u64) -> Self {
+        let stats = StreamerStats { budget, ..Default::default() };
+        Self { gpu, state: Mutex::new(State { stats, ..Default::default() }) }
+    }
+
     /// Adds a texture that shows the placeholder.
     pub fn add(&self, name: &str) -> Result<Streamed> {
         let texture = Streamed(self.gpu.heap.create_stable()?);
@@ -151,7 +147,7 @@ impl Streamer {
     /// The table for `bindlessStreamed`. The frame sees the versions of this moment, whatever
     /// changes before it runs.
     pub fn table(&self, frame: &mut Frame<'_>) -> Result<ShaderHandle<slot::Buffer>> {
-        frame.renderer.gpu.check_owns(&self.gpu, "streamer")?;
+        frame.recorder.gpu.check_owns(&self.gpu, "streamer")?;
         Ok(self.gpu.heap.stable_table()?)
     }
 

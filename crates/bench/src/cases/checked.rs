@@ -1,12 +1,12 @@
 //! The textured-quads demo's own frames, with and without checked mode.
 
+use bindless_examples::quads::{DEFAULT_COUNT, Quads};
 use bindless_examples::{Example, TARGET_FORMAT, View};
 use bindless_heap::{Backend, HeapDesc};
 use bindless_renderer::{ImageDesc, Renderer, RendererDesc, Texture};
 
 use super::Reading;
 use crate::Result;
-use crate::demo::{DEFAULT_COUNT, Quads};
 use crate::timing::{Clock, medians};
 
 /// Frames in a sample: enough that recording overlaps rendering.

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::buffer::any_use;
 use crate::error::Result;
-use crate::gpu::Gpu;
 use crate::memory::{RawBuffer, Residence};
+use crate::resource::{Gpu, any_use};
 
 const FIRST_BYTES: u64 = 1 << 20;
 /// Doubling stops here, to stay far below any device's largest allocation.

@@ -4,9 +4,9 @@ use ash::vk;
 use bytemuck::Pod;
 
 use super::Frame;
-use crate::ComputePipeline;
 use crate::error::{Result, invalid};
-use crate::gpu::barrier;
+use crate::pipeline::{Blend, ComputePipeline};
+use crate::queue::barrier;
 
 /// Dispatches of one pipeline. They may overlap; start another pass to read what they wrote.
 #[derive(Debug)]
@@ -23,7 +23,7 @@ impl Frame<'_> {
     ) -> Result<ComputePass<'a, P>> {
         self.check_no_pass()?;
         self.prime_textures()?;
-        let (gpu, shared) = (&self.renderer.gpu, &pipeline.shared);
+        let (gpu, shared) = (&self.recorder.gpu, &pipeline.shared);
         gpu.check_owns(&shared.gpu, &shared.name)?;
         // SAFETY: no render pass is open, and a retired pipeline outlasts the frame.
         unsafe {
@@ -32,12 +32,22 @@ impl Frame<'_> {
         }
         Ok(ComputePass { frame: self, pipeline })
     }
+
+    /// Draws a rectangle of no size to no target, which prepares every texture in the heap.
+    fn prime_textures(&mut self) -> Result<()> {
+        if !self.recorder.gpu.priming.is_active() {
+            return Ok(());
+        }
+        // SAFETY: there are no attachments, and `compute` checked that no pass is open.
+        let mut pass = unsafe { self.begin_pass(Default::default(), [1, 1]) };
+        pass.blit(Blend::Opaque, true, Default::default())
+    }
 }
 
 impl<P: Pod> ComputePass<'_, P> {
     /// Runs this many workgroups.
     pub fn dispatch(&mut self, push: &P, groups: [u32; 3]) -> Result<()> {
-        let (gpu, cmd) = (&self.frame.renderer.gpu, self.frame.cmd);
+        let (gpu, cmd) = (&self.frame.recorder.gpu, self.frame.cmd);
         let most = gpu.core.limits.max_compute_work_group_count;
         if groups.iter().zip(most).any(|(count, most)| *count > most) {
             let problem = format!("{groups:?} workgroups are too many. Stay within {most:?}");

@@ -9,8 +9,8 @@ use bytemuck::{Pod, Zeroable};
 
 use super::RenderPass;
 use crate::error::{Error, Result, invalid};
-use crate::gpu::Gpu;
-use crate::{Buffer, GraphicsPipeline};
+use crate::pipeline::GraphicsPipeline;
+use crate::resource::{Buffer, Gpu};
 
 /// `VkDrawIndexedIndirectCommand`, as plain data.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,7 +45,7 @@ pub struct Draws<'a, P> {
 impl RenderPass<'_> {
     /// Binds a pipeline that was built for this pass's formats.
     pub fn bind<P: Pod>(&mut self, pipeline: &GraphicsPipeline<P>) -> Result<Draws<'_, P>> {
-        let (gpu, cmd, shared) = (&self.renderer.gpu, self.cmd, &pipeline.shared);
+        let (gpu, cmd, shared) = (&self.recorder.gpu, self.cmd, &pipeline.shared);
         gpu.check_owns(&shared.gpu, &shared.name)?;
         if pipeline.formats != self.formats {
             let (built_for, pass) = (pipeline.formats.list(), self.formats.list());

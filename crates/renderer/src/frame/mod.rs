@@ -3,29 +3,26 @@
 mod arena;
 mod compute;
 mod draws;
+mod overlay;
 mod pass;
-mod priming;
 
 use std::sync::Arc;
 
 use ash::vk;
 use bindless_heap::{BufferRange, ShaderHandle, slot};
 use bytemuck::Pod;
-use parking_lot::MutexGuard;
+use parking_lot::{Mutex, MutexGuard};
 
 pub use compute::ComputePass;
 pub use draws::{DrawIndexedIndirect, Draws};
 #[cfg(feature = "window")]
 pub(crate) use pass::Attachment;
-pub(crate) use pass::Formats;
 pub use pass::{PassDesc, RenderPass};
-pub(crate) use priming::Priming;
 
-use crate::buffer::storage_bytes;
 use crate::error::{Error, Result, invalid};
-use crate::gpu::{Gpu, barrier, point, submit};
-use crate::memory::Commands;
-use crate::{Buffer, Renderer};
+use crate::pipeline::Blitter;
+use crate::queue::{Commands, barrier, point, submit};
+use crate::resource::{Buffer, Gpu, storage_bytes};
 
 struct InFlight {
     /// One to clear new images, recorded last and run first; one for the frame.
@@ -61,16 +58,27 @@ impl Frames {
 /// Dropping it without [`submit`](Self::submit) discards the commands.
 #[must_use = "a frame does nothing until it is submitted"]
 pub struct Frame<'r> {
-    pub(crate) renderer: &'r Renderer,
+    pub(crate) recorder: &'r Recorder,
     frames: MutexGuard<'r, Frames>,
     cmd: vk::CommandBuffer,
     /// Still set once the borrow has ended only if the pass was leaked.
     pass_is_open: bool,
 }
 
-impl Renderer {
-    /// Starts a frame. It waits only if the most frames are in flight already.
-    pub fn begin_frame(&self) -> Result<Frame<'_>> {
+/// What frames are recorded with.
+pub(crate) struct Recorder {
+    pub(crate) blitter: Blitter,
+    frames: Mutex<Frames>,
+    pub(crate) gpu: Arc<Gpu>,
+}
+
+impl Recorder {
+    pub(crate) fn new(gpu: &Arc<Gpu>, frames_in_flight: usize) -> Result<Self> {
+        let frames = Mutex::new(Frames::new(gpu, frames_in_flight)?);
+        Ok(Self { blitter: Blitter::default(), frames, gpu: gpu.clone() })
+    }
+
+    pub(crate) fn begin_frame(&self) -> Result<Frame<'_>> {
         let (gpu, mut frames) = (&self.gpu, self.frames.try_lock().ok_or(Error::FrameInProgress)?);
         frames.waits.clear();
         frames.signals.clear();
@@ -86,19 +94,14 @@ impl Renderer {
             gpu.heap.record_frame_start(cmd);
             gpu.heap.bind(cmd, &points);
         }
-        Ok(Frame { renderer: self, frames, cmd, pass_is_open: false })
-    }
-
-    /// Waits for all frames and uploads, and reclaims all that was dropped. It counts as a frame.
-    pub fn finish(&self) -> Result<()> {
-        self.begin_frame()?.submit_and_wait()
+        Ok(Frame { recorder: self, frames, cmd, pass_is_open: false })
     }
 }
 
 impl Frame<'_> {
     /// Its number, as in fault reports.
     pub fn number(&self) -> u64 {
-        self.renderer.heap().frame()
+        self.recorder.gpu.heap.frame()
     }
 
     /// The command buffer, for commands of your own. Leave the heap bound and layouts as they were.
@@ -112,11 +115,11 @@ impl Frame<'_> {
         if values.is_empty() {
             return Ok(ShaderHandle::PLACEHOLDER);
         }
-        let size = storage_bytes::<T>(&self.renderer.gpu, "frame upload", values.len())?;
+        let size = storage_bytes::<T>(&self.recorder.gpu, "frame upload", values.len())?;
         let (buffer, offset) = self.frames.slot().arena.write(bytemuck::cast_slice(values))?;
         let range = BufferRange::whole(buffer.raw, buffer.size).slice(offset, size);
         // SAFETY: the arena keeps the buffer until this frame has completed.
-        Ok(unsafe { self.renderer.heap().transient(&[range]) }?)
+        Ok(unsafe { self.recorder.gpu.heap.transient(&[range]) }?)
     }
 
     /// Overwrites part of a buffer, from element `first`. Earlier passes and frames see the old values.
@@ -127,7 +130,7 @@ impl Frame<'_> {
         values: &[T],
     ) -> Result<()> {
         self.check_no_pass()?;
-        let gpu = &self.renderer.gpu;
+        let gpu = &self.recorder.gpu;
         gpu.check_owns(&buffer.gpu, &buffer.name)?;
         buffer.check_range(first, first.saturating_add(values.len()))?;
         let bytes: &[u8] = bytemuck::cast_slice(values);
@@ -167,7 +170,7 @@ impl Frame<'_> {
     }
 
     pub(crate) fn submit_and_wait(mut self) -> Result<()> {
-        let (number, gpu) = (self.submit_in_place()?, &self.renderer.gpu);
+        let (number, gpu) = (self.submit_in_place()?, &self.recorder.gpu);
         gpu.core.wait(gpu.timeline, number)?;
         gpu.collect()
     }
@@ -182,8 +185,8 @@ impl Frame<'_> {
 
     fn submit_in_place(&mut self) -> Result<u64> {
         self.check_no_pass()?;
-        let (gpu, number, frames) = (&self.renderer.gpu, self.number(), &mut *self.frames);
-        frames.waits.push(gpu.staging.flush(gpu)?);
+        let (gpu, number, frames) = (&self.recorder.gpu, self.number(), &mut *self.frames);
+        frames.waits.push(gpu.staging.flush(&gpu.core)?);
         frames.signals.push(point(gpu.timeline, number));
         let buffers = frames.slot().commands.buffers;
         // Held until the frame has ended. An image made meanwhile is then retired no earlier than
@@ -194,7 +197,7 @@ impl Frame<'_> {
         unsafe {
             to_clear.iter().for_each(|image| image.record_clear(gpu.device(), buffers[0]));
             gpu.heap.record_frame_end(self.cmd);
-            submit(gpu.device(), &gpu.graphics, buffers, &frames.waits, &frames.signals)?;
+            submit(gpu.device(), &gpu.queues.graphics, buffers, &frames.waits, &frames.signals)?;
         }
         to_clear.clear();
         gpu.heap.end_frame();

@@ -4,47 +4,11 @@ use std::marker::PhantomData;
 
 use ash::vk::{self, ImageLayout as Layout};
 
-use super::Frame;
+use super::{Frame, Recorder};
 use crate::error::{Result, invalid};
-use crate::gpu::barrier;
-use crate::image::Image;
-use crate::{Renderer, Texture};
-
-/// What every device allows.
-const MAX_COLORS: usize = 4;
-/// The depth attachment's place, after the colours.
-const DEPTH: usize = MAX_COLORS;
-
-/// The formats of a pass or a pipeline. A place that is not used is `UNDEFINED`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Formats([vk::Format; MAX_COLORS + 1]);
-
-impl Formats {
-    pub(crate) fn new(name: &str, colors: &[vk::Format], depth: vk::Format) -> Result<Self> {
-        let mut formats = Self::default();
-        let places = formats.0[..DEPTH].get_mut(..colors.len());
-        places.ok_or_else(|| too_many_colors(name))?.copy_from_slice(colors);
-        formats.0[DEPTH] = depth;
-        Ok(formats)
-    }
-
-    pub(crate) fn colors(&self) -> &[vk::Format] {
-        let used = self.0[..DEPTH].iter().take_while(|it| **it != vk::Format::UNDEFINED);
-        &self.0[..used.count()]
-    }
-
-    pub(crate) fn depth(&self) -> vk::Format {
-        self.0[DEPTH]
-    }
-
-    pub(super) fn list(&self) -> Vec<vk::Format> {
-        self.0.into_iter().filter(|it| *it != vk::Format::UNDEFINED).collect()
-    }
-}
-
-fn too_many_colors(name: &str) -> crate::Error {
-    invalid(name, format!("there are too many colour targets. Use at most {MAX_COLORS}"))
-}
+use crate::pipeline::{DEPTH, Formats, MAX_COLORS, too_many_colors};
+use crate::queue::{Image, barrier};
+use crate::resource::Texture;
 
 /// What a pass renders to. The targets have one size, and cannot be sampled during the pass.
 #[derive(Clone, Copy, Default)]
@@ -101,7 +65,7 @@ pub(crate) struct Attachment {
 
 /// An open render pass. It ends when dropped, and later passes can then sample its targets.
 pub struct RenderPass<'a> {
-    pub(crate) renderer: &'a Renderer,
+    pub(crate) recorder: &'a Recorder,
     pub(super) cmd: vk::CommandBuffer,
     pub(crate) formats: Formats,
     pub(crate) size: [u32; 2],
@@ -123,7 +87,7 @@ impl Frame<'_> {
             return Err(too_many_colors("pass"));
         }
         for (at, target) in each() {
-            self.renderer.gpu.check_owns(&target.gpu, &target.name)?;
+            self.recorder.gpu.check_owns(&target.gpu, &target.name)?;
             let problem = if !target.desc.is_attachment() {
                 "it is not a render target. Create it with ImageDesc::render_target"
             } else if target.desc.is_depth() != (at == DEPTH) {
@@ -182,7 +146,7 @@ impl Frame<'_> {
             .color_attachments(&infos[..formats.colors().len()])
             .depth_attachment(&infos[DEPTH]);
         let viewport = vk::Viewport::default().width(size[0] as f32).height(size[1] as f32);
-        let (renderer, cmd, device) = (self.renderer, self.cmd, self.renderer.device());
+        let (recorder, cmd, device) = (self.recorder, self.cmd, self.recorder.gpu.device());
         // SAFETY: passed on to the caller.
         unsafe {
             barrier(device, cmd, &enter[..targets]);
@@ -192,7 +156,7 @@ impl Frame<'_> {
         }
         let is_open = &mut self.pass_is_open;
         *is_open = true;
-        RenderPass { renderer, cmd, formats, size, restore, targets, is_open, frame: PhantomData }
+        RenderPass { recorder, cmd, formats, size, restore, targets, is_open, frame: PhantomData }
     }
 }
 
@@ -209,7 +173,7 @@ impl RenderPass<'_> {
 
 impl Drop for RenderPass<'_> {
     fn drop(&mut self) {
-        let device = self.renderer.device();
+        let device = self.recorder.gpu.device();
         // SAFETY: `begin_pass` opened the pass, and put these images in these layouts.
         unsafe {
             device.cmd_end_rendering(self.cmd);

@@ -3,9 +3,8 @@
 use ash::vk::{self, BlendFactor as Factor};
 use bindless_heap::{LoadedShader, Shader};
 
-use super::{Blend, GraphicsState, Shared};
+use super::{Blend, Formats, GraphicsState, Shared};
 use crate::error::{Result, failed, invalid};
-use crate::frame::Formats;
 
 struct Module<'a>(&'a ash::Device, vk::ShaderModule);
 

@@ -5,11 +5,10 @@ use std::marker::PhantomData;
 use ash::vk::{self, FormatFeatureFlags as Feature};
 use bindless_heap::{AcceptsPush, LoadedShader, PipelineLayout, SharesPush};
 
-use super::Stage;
-use crate::ImageDesc;
+use super::{Formats, Stage};
 use crate::error::{Result, invalid};
-use crate::frame::Formats;
 use crate::memory::Core;
+use crate::resource::ImageDesc;
 use crate::texture_data::block_of;
 
 /// A compute pipeline. `P` is the shader's generated push-constant struct.

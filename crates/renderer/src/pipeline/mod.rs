@@ -1,7 +1,9 @@
 //! Pipelines, typed by their push constants.
 
+mod blit;
 mod build;
 mod desc;
+mod formats;
 mod reload;
 
 use std::marker::PhantomData;
@@ -10,17 +12,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk::{self, Handle};
 use bindless_heap::{LoadedShader, PipelineLayout};
-use bytemuck::Pod;
 
+pub(crate) use blit::Blitter;
 pub(crate) use desc::GraphicsState;
 pub use desc::{Blend, ComputeDesc, GraphicsDesc};
+pub(crate) use formats::{DEPTH, Formats, MAX_COLORS, too_many_colors};
 pub(crate) use reload::Reloader;
 
-use crate::Renderer;
 use crate::error::Result;
-use crate::frame::Formats;
-use crate::gpu::Gpu;
 use crate::memory::Object;
+use crate::resource::Gpu;
 
 #[derive(Clone)]
 struct Stage {
@@ -86,77 +87,49 @@ pub struct ComputePipeline<P> {
     push: PhantomData<fn(P)>,
 }
 
-impl Renderer {
-    /// Builds a graphics pipeline. Fault reports call it `name`.
-    ///
+impl<P> GraphicsPipeline<P> {
     /// # Safety
-    /// The shaders are valid SPIR-V for their stages and this device, as are their reloaded
-    /// versions. In every draw they reach only valid resources, and the tables that they use are
-    /// bound. Checked mode reports a bad handle instead. A layout is from this renderer's heap.
-    pub unsafe fn create_graphics_pipeline<P: Pod>(
-        &self,
-        name: &str,
-        desc: &GraphicsDesc<P>,
-    ) -> Result<GraphicsPipeline<P>> {
-        // SAFETY: passed on to the caller.
-        unsafe { self.graphics_pipeline(name, desc) }.inspect(|it| self.watch(&it.shared))
-    }
-
-    /// # Safety
-    /// As for [`Self::create_graphics_pipeline`].
-    pub(crate) unsafe fn graphics_pipeline<P>(
-        &self,
-        name: &str,
-        desc: &GraphicsDesc<P>,
-    ) -> Result<GraphicsPipeline<P>> {
-        let formats = desc.check(&self.gpu.core, name)?;
+    /// As for `Renderer::create_graphics_pipeline`.
+    pub(crate) unsafe fn new(gpu: &Arc<Gpu>, name: &str, desc: &GraphicsDesc<P>) -> Result<Self> {
+        let formats = desc.check(&gpu.core, name)?;
         let graphics = Some((desc.state, formats));
         // SAFETY: passed on to the caller.
-        let shared = unsafe { self.share::<P>(name, desc.stages.clone(), desc.layout, graphics) }?;
-        Ok(GraphicsPipeline { shared, formats, push: PhantomData })
+        let shared = unsafe { share::<P>(gpu, name, desc.stages.clone(), desc.layout, graphics) }?;
+        Ok(Self { shared, formats, push: PhantomData })
     }
+}
 
-    /// Builds a compute pipeline. Fault reports call it `name`.
-    ///
+impl<P> ComputePipeline<P> {
     /// # Safety
-    /// As for [`create_graphics_pipeline`](Self::create_graphics_pipeline).
-    pub unsafe fn create_compute_pipeline<P: Pod>(
-        &self,
-        name: &str,
-        desc: &ComputeDesc<P>,
-    ) -> Result<ComputePipeline<P>> {
+    /// As for `Renderer::create_graphics_pipeline`.
+    pub(crate) unsafe fn new(gpu: &Arc<Gpu>, name: &str, desc: &ComputeDesc<P>) -> Result<Self> {
         // SAFETY: passed on to the caller.
-        let shared = unsafe { self.share::<P>(name, vec![desc.stage.clone()], desc.layout, None) }?;
-        self.watch(&shared);
-        Ok(ComputePipeline { shared, push: PhantomData })
+        let shared = unsafe { share::<P>(gpu, name, vec![desc.stage.clone()], desc.layout, None) }?;
+        Ok(Self { shared, push: PhantomData })
     }
+}
 
-    /// # Safety
-    /// As for [`Self::create_graphics_pipeline`].
-    unsafe fn share<P>(
-        &self,
-        name: &str,
-        stages: Vec<Stage>,
-        layout: Option<PipelineLayout>,
-        graphics: Option<(GraphicsState, Formats)>,
-    ) -> Result<Arc<Shared>> {
-        const { assert!(size_of::<P>().is_multiple_of(4), "pad push constants to whole words") };
-        let (needed, available) = (size_of::<P>() as u32, self.heap().info().push_bytes);
-        if needed > available {
-            let pipeline = name.into();
-            return Err(bindless_heap::Error::PushTooLarge { pipeline, needed, available }.into());
-        }
-        let (gpu, name, raw) = (self.gpu.clone(), name.into(), AtomicU64::new(0));
-        let shared = Shared { gpu, name, stages, layout, graphics, raw };
-        let code: Vec<_> = shared.stages.iter().map(|stage| &stage.embedded[..]).collect();
-        // SAFETY: passed on to the caller.
-        shared.replace(unsafe { shared.build(&code) }?);
-        Ok(Arc::new(shared))
+/// # Safety
+/// As for `Renderer::create_graphics_pipeline`.
+unsafe fn share<P>(
+    gpu: &Arc<Gpu>,
+    name: &str,
+    stages: Vec<Stage>,
+    layout: Option<PipelineLayout>,
+    graphics: Option<(GraphicsState, Formats)>,
+) -> Result<Arc<Shared>> {
+    const { assert!(size_of::<P>().is_multiple_of(4), "pad push constants to whole words") };
+    let (needed, available) = (size_of::<P>() as u32, gpu.heap.info().push_bytes);
+    if needed > available {
+        let pipeline = name.into();
+        return Err(bindless_heap::Error::PushTooLarge { pipeline, needed, available }.into());
     }
-
-    fn watch(&self, pipeline: &Arc<Shared>) {
-        self.reloader.iter().for_each(|reloader| reloader.watch(pipeline));
-    }
+    let (gpu, name, raw) = (gpu.clone(), name.into(), AtomicU64::new(0));
+    let shared = Shared { gpu, name, stages, layout, graphics, raw };
+    let code: Vec<_> = shared.stages.iter().map(|stage| &stage.embedded[..]).collect();
+    // SAFETY: passed on to the caller.
+    shared.replace(unsafe { shared.build(&code) }?);
+    Ok(Arc::new(shared))
 }
 
 impl<P> std::fmt::Debug for GraphicsPipeline<P> {

@@ -29,7 +29,7 @@ impl Reloader {
         Ok(Self { running: Some((sender, thread)) })
     }
 
-    pub(super) fn watch(&self, pipeline: &Arc<Shared>) {
+    pub(crate) fn watch(&self, pipeline: &Arc<Shared>) {
         if self.running.as_ref().is_none_or(|it| it.0.send(Arc::downgrade(pipeline)).is_err()) {
             log::warn!("'{}' will not be reloaded: the watcher has stopped", pipeline.name);
         }

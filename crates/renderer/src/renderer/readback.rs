@@ -3,10 +3,11 @@
 use ash::vk;
 use bytemuck::Pod;
 
+use super::Renderer;
 use crate::error::{Result, invalid};
-use crate::gpu::barrier;
 use crate::memory::Residence;
-use crate::{Buffer, Renderer, Texture};
+use crate::queue::barrier;
+use crate::resource::{Buffer, Texture};
 
 impl Renderer {
     /// A buffer's values, after all frames so far.

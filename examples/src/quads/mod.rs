@@ -7,11 +7,9 @@
 mod layout;
 mod patterns;
 
-use std::process::ExitCode;
-
-use bindless_examples::shaders::quads::*;
-use bindless_examples::{Example, Result, TARGET_FORMAT, Text, View, either, renderer_desc};
-use bindless_heap::{DescriptorKind, ImageRef, SamplerDesc, ShaderHandle, slot};
+use crate::shaders::quads::*;
+use crate::{Example, Result, TARGET_FORMAT, Text, View, either};
+use bindless_heap::{ImageRef, SamplerDesc, ShaderHandle, slot};
 use bindless_renderer::ash::vk;
 use bindless_renderer::{
     Blend, ComputeDesc, ComputePipeline, Frame, GraphicsDesc, GraphicsPipeline, ImageDesc,
@@ -20,36 +18,12 @@ use bindless_renderer::{
 use glam::vec2;
 use layout::Panel;
 
-const HELP: &str = "textured quads on a bindless heap
-  --quads N                  how many quads, half on each side (128)
-  --textures N               how many different textures (128)
-  --language glsl|slang      which shaders draw it (glsl)";
-
 /// Of quads and of textures. The benchmarks time this scene.
-pub(crate) const DEFAULT_COUNT: u32 = 128;
-const FRAMES_IN_FLIGHT: u32 = 2;
+pub const DEFAULT_COUNT: u32 = 128;
+/// The transient ring is sized for this many.
+pub const FRAMES_IN_FLIGHT: u32 = 2;
 /// The most textures that the compute shader repaints in each frame.
-const MAX_PAINTED: usize = 12;
-
-fn main() -> ExitCode {
-    bindless_examples::main("textured-quads", HELP, |mut args| {
-        let quads = args.count("--quads")?.unwrap_or(DEFAULT_COUNT);
-        let textures = args.count("--textures")?.unwrap_or(DEFAULT_COUNT);
-        let in_slang = args.wants_slang()?;
-        let options = args.finish()?;
-        // The ring holds the right half's textures for each frame in flight, and what a wrap skips.
-        let ring = (quads / 2).min(textures).saturating_mul(FRAMES_IN_FLIGHT + 1);
-        let heap = (options.heap())
-            .capacity(DescriptorKind::SampledImage, textures.saturating_add(256))
-            .transient_capacity(DescriptorKind::SampledImage, ring)
-            .capacity(DescriptorKind::StorageImage, MAX_PAINTED as u32)
-            .transient_capacity(DescriptorKind::StorageImage, 0);
-        let desc = renderer_desc(&options).heap(heap).frames_in_flight(FRAMES_IN_FLIGHT as usize);
-        bindless_examples::run(&options, &desc, |renderer| {
-            Quads::new(renderer, quads, textures, in_slang)
-        })
-    })
-}
+pub const MAX_PAINTED: usize = 12;
 
 struct Material {
     texture: Texture,
@@ -63,7 +37,8 @@ impl Material {
     }
 }
 
-pub(crate) struct Quads {
+/// The scene.
+pub struct Quads {
     left: u32,
     right: u32,
     materials: Vec<Material>,
@@ -78,12 +53,8 @@ pub(crate) struct Quads {
 }
 
 impl Quads {
-    pub(crate) fn new(
-        renderer: &Renderer,
-        quads: u32,
-        textures: u32,
-        in_slang: bool,
-    ) -> Result<Self> {
+    /// With half of the quads on each side.
+    pub fn new(renderer: &Renderer, quads: u32, textures: u32, in_slang: bool) -> Result<Self> {
         let (left, right) = (quads.div_ceil(2), quads / 2);
         let (materials, painted) = create_materials(renderer, textures)?;
         let grid = GraphicsDesc::new(

@@ -2,44 +2,51 @@
 
 use ash::vk;
 
-use crate::TextureData;
+use super::{Image, Staging};
 use crate::error::Result;
-use crate::gpu::Gpu;
-use crate::image::Image;
-use crate::texture_data::Block;
+use crate::memory::Core;
+use crate::texture_data::{Block, TextureData};
 
-pub(crate) fn upload_buffer(gpu: &Gpu, buffer: vk::Buffer, bytes: &[u8]) -> Result<()> {
-    let piece_bytes = gpu.staging.piece_bytes();
-    for (at, piece) in bytes.chunks(piece_bytes).enumerate() {
-        let (dst_offset, size) = ((at * piece_bytes) as u64, piece.len() as u64);
-        gpu.staging.stage(gpu, piece, 16, |batch, src_offset| {
-            batch.buffers.push((buffer, vk::BufferCopy { src_offset, dst_offset, size }));
-        })?;
-    }
-    Ok(())
-}
-
-pub(crate) fn upload_texture(
-    gpu: &Gpu,
-    image: &Image,
-    data: &TextureData,
-    block: Block,
-) -> Result<()> {
-    let (staging, written) = (&gpu.staging, vk::ImageLayout::TRANSFER_DST_OPTIMAL);
-    let before = image.transition(vk::ImageLayout::UNDEFINED, written);
-    staging.stage(gpu, &[], 1, |batch, _| batch.before.push(before))?;
-    for mip in 0..data.mip_levels() {
-        let level = data.level(mip).unwrap_or_default();
-        for (bytes, region) in pieces(data, mip, block, staging.piece_bytes()) {
-            // A multiple of the block, and of the 4 that transfer queues need.
-            let alignment = u64::from(block.bytes) * 4;
-            staging.stage(gpu, &level[bytes], alignment, |batch, offset| {
-                batch.images.push((image.raw, region.buffer_offset(offset)));
+impl Staging {
+    pub(crate) fn upload_buffer(
+        &self,
+        core: &Core,
+        buffer: vk::Buffer,
+        bytes: &[u8],
+    ) -> Result<()> {
+        let piece_bytes = self.piece_bytes();
+        for (at, piece) in bytes.chunks(piece_bytes).enumerate() {
+            let (dst_offset, size) = ((at * piece_bytes) as u64, piece.len() as u64);
+            self.stage(core, piece, 16, |batch, src_offset| {
+                batch.buffers.push((buffer, vk::BufferCopy { src_offset, dst_offset, size }));
             })?;
         }
+        Ok(())
     }
-    let after = image.transition(written, image.layout);
-    staging.stage(gpu, &[], 1, |batch, _| batch.after.push(after))
+
+    pub(crate) fn upload_texture(
+        &self,
+        core: &Core,
+        image: &Image,
+        data: &TextureData,
+        block: Block,
+    ) -> Result<()> {
+        let written = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+        let before = image.transition(vk::ImageLayout::UNDEFINED, written);
+        self.stage(core, &[], 1, |batch, _| batch.before.push(before))?;
+        for mip in 0..data.mip_levels() {
+            let level = data.level(mip).unwrap_or_default();
+            for (bytes, region) in pieces(data, mip, block, self.piece_bytes()) {
+                // A multiple of the block, and of the 4 that transfer queues need.
+                let alignment = u64::from(block.bytes) * 4;
+                self.stage(core, &level[bytes], alignment, |batch, offset| {
+                    batch.images.push((image.raw, region.buffer_offset(offset)));
+                })?;
+            }
+        }
+        let after = image.transition(written, image.layout);
+        self.stage(core, &[], 1, |batch, _| batch.after.push(after))
+    }
 }
 
 /// Splits a level into runs of whole planes (layers or depth slices), or of rows where one plane

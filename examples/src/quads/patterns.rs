@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use bindless_examples::Result;
+use crate::Result;
 use bindless_renderer::TextureData;
 use bindless_renderer::ash::vk::Format;
 use glam::{Vec2, Vec3, vec2};

@@ -1,6 +1,6 @@
 //! Where the cards go.
 
-use bindless_examples::shaders::quads::Card;
+use crate::shaders::quads::Card;
 use glam::{Vec2, vec2};
 
 /// A square of the screen.

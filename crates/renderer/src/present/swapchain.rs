@@ -1,71 +1,57 @@
-//! Presenting to a window.
+//! A window's images.
 
 use std::sync::Arc;
 
 use ash::vk::{self, Handle};
-use glam::Vec2;
-use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
-use crate::device::Instance;
 use crate::error::{Error, Result, failed};
-use crate::frame::Attachment;
-use crate::gpu::{Gpu, wait_idle};
-use crate::image::Image;
 use crate::memory::Object;
-use crate::shaders::Blit;
-use crate::{Blend, Frame, ImageDesc, Renderer, RendererDesc, Texture};
+use crate::queue::wait_idle;
+use crate::resource::{Gpu, ImageDesc};
 
-struct Target {
-    image: vk::Image,
-    view: vk::ImageView,
-    rendered: vk::Semaphore,
+pub(super) struct Target {
+    pub(super) image: vk::Image,
+    pub(super) view: vk::ImageView,
+    pub(super) rendered: vk::Semaphore,
 }
 
 /// A window's images. It rebuilds itself when the window changes, and rests while it is minimised.
 pub struct Swapchain {
-    gpu: Arc<Gpu>,
-    extension: ash::khr::swapchain::Device,
+    pub(super) gpu: Arc<Gpu>,
+    pub(super) extension: ash::khr::swapchain::Device,
     surfaces: ash::khr::surface::Instance,
     surface: vk::SurfaceKHR,
-    raw: vk::SwapchainKHR,
-    format: vk::Format,
-    size: [u32; 2],
+    pub(super) raw: vk::SwapchainKHR,
+    pub(super) format: vk::Format,
+    pub(super) size: [u32; 2],
     window_size: [u32; 2],
-    stale: bool,
-    targets: Vec<Target>,
+    pub(super) stale: bool,
+    pub(super) targets: Vec<Target>,
     /// Semaphores for acquiring, each with the last frame that waited on it.
     acquired: Vec<(vk::Semaphore, u64)>,
 }
 
-fn unusable(cause: impl std::fmt::Display) -> Error {
+pub(crate) fn unusable(cause: impl std::fmt::Display) -> Error {
     Error::Window { cause: cause.to_string() }
 }
 
-impl Renderer {
-    /// Creates a renderer on the best device that can present to `window`, such as an
-    /// `Arc<winit::window::Window>`, which it keeps alive.
-    pub fn with_window<W>(desc: &RendererDesc, window: W) -> Result<(Self, Swapchain)>
-    where
-        W: HasDisplayHandle + HasWindowHandle + Send + Sync + 'static,
-    {
-        let window = Box::new(window);
-        let display = window.display_handle().map_err(unusable)?.as_raw();
-        let handle = window.window_handle().map_err(unusable)?.as_raw();
-        let extensions = ash_window::enumerate_required_extensions(display).map_err(unusable)?;
-        // SAFETY: they are ash's own static names.
-        let names = extensions.iter().map(|name| unsafe { std::ffi::CStr::from_ptr(*name) });
-        let mut instance = Instance::new(desc.validation, &names.collect::<Vec<_>>())?;
-        instance.window = Some(window);
-        // SAFETY: the extensions are enabled, and the instance keeps the window past the surface.
-        let surface = unsafe {
-            ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None)
-        };
-        instance.surface = surface.map_err(unusable)?;
-        let (surface, surfaces) = (instance.surface, instance.surfaces());
-        let renderer = Self::on_instance(instance, desc)?;
-        let swapchain = Swapchain {
-            gpu: renderer.gpu.clone(),
-            extension: ash::khr::swapchain::Device::new(renderer.instance(), renderer.device()),
+pub(super) fn is_srgb(format: vk::Format) -> bool {
+    use vk::Format;
+    matches!(format, Format::B8G8R8A8_SRGB | Format::R8G8B8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32)
+}
+
+impl Swapchain {
+    pub(crate) fn new(
+        gpu: &Arc<Gpu>,
+        surfaces: ash::khr::surface::Instance,
+        surface: vk::SurfaceKHR,
+    ) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            extension: ash::khr::swapchain::Device::new(
+                &gpu.core.context.handles.instance,
+                gpu.device(),
+            ),
             surfaces,
             surface,
             raw: vk::SwapchainKHR::null(),
@@ -75,79 +61,11 @@ impl Renderer {
             stale: true,
             targets: Vec::new(),
             acquired: Vec::new(),
-        };
-        Ok((renderer, swapchain))
-    }
-}
-
-impl Frame<'_> {
-    /// Submits the frame, and shows a 2D texture over the whole window, whose size is now
-    /// `window_size` pixels. A minimised window shows nothing, and the frame still runs.
-    pub fn present(
-        mut self,
-        swapchain: &mut Swapchain,
-        window_size: [u32; 2],
-        picture: &Texture,
-    ) -> Result<u64> {
-        self.check_no_pass()?;
-        let gpu = &self.renderer.gpu;
-        gpu.check_owns(&swapchain.gpu, "swapchain")?;
-        gpu.check_owns(&picture.gpu, &picture.name)?;
-        let image = picture.handle()?;
-        let Some((index, acquired)) = swapchain.acquire(window_size, self.number())? else {
-            return self.submit();
-        };
-        // Until the image is presented, a failure leaves it acquired, and only a rebuild frees it.
-        let suboptimal = std::mem::replace(&mut swapchain.stale, true);
-        let (target, format) = (&swapchain.targets[index as usize], swapchain.format);
-        let (range, layout) =
-            (ImageDesc::new(format, [1, 1]).range(), vk::ImageLayout::PRESENT_SRC_KHR);
-        let attachment = Attachment {
-            image: Image { raw: target.image, range, layout },
-            view: target.view,
-            format,
-            clear: Some(vk::ClearValue::default()),
-        };
-        let encode_srgb = u32::from(!is_srgb(format));
-        let (corner, size) = (Vec2::NEG_ONE, Vec2::splat(2.0));
-        let blit = Blit { corner, size, image, encode_srgb, ..Default::default() };
-        // SAFETY: the image is acquired, and the swapchain waits for the queue before destroying it
-        // or the semaphores.
-        unsafe {
-            self.begin_pass([Some(attachment), None, None, None, None], swapchain.size).blit(
-                Blend::Opaque,
-                picture.filters,
-                blit,
-            )?;
-            self.wait_for(acquired, 0);
-            self.signal(target.rendered, 0);
         }
-        let number = self.submit()?;
-
-        let (waits, chains, indices) = ([target.rendered], [swapchain.raw], [index]);
-        let info = vk::PresentInfoKHR::default()
-            .wait_semaphores(&waits)
-            .swapchains(&chains)
-            .image_indices(&indices);
-        // SAFETY: the submission signals the semaphore, and leaves the image in the present layout.
-        swapchain.stale =
-            match unsafe { swapchain.extension.queue_present(*gpu.graphics.lock(), &info) } {
-                Ok(now_suboptimal) => suboptimal || now_suboptimal,
-                Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => true,
-                Err(result) => return Err(Error::Vulkan { call: "vkQueuePresentKHR", result }),
-            };
-        Ok(number)
     }
-}
 
-fn is_srgb(format: vk::Format) -> bool {
-    use vk::Format;
-    matches!(format, Format::B8G8R8A8_SRGB | Format::R8G8B8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32)
-}
-
-impl Swapchain {
     /// An image and the semaphore that says when it is ready, unless there is nothing to show on.
-    fn acquire(
+    pub(super) fn acquire(
         &mut self,
         window_size: [u32; 2],
         frame: u64,
@@ -259,7 +177,7 @@ impl Swapchain {
     /// Presentation signals no timeline, so this has to wait for the whole queue.
     fn destroy(&mut self) {
         let gpu = &self.gpu;
-        if let Err(error) = wait_idle(gpu.device(), &gpu.graphics) {
+        if let Err(error) = wait_idle(gpu.device(), &gpu.queues.graphics) {
             log::warn!("while replacing the swapchain: {error}");
         }
         // SAFETY: once the queue is idle, no command uses these. The presentation engine may hold

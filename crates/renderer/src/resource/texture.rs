@@ -1,7 +1,6 @@
 //! Images that register themselves in the heap.
 
 use std::any::TypeId;
-use std::path::Path;
 use std::sync::Arc;
 
 use ash::vk;
@@ -9,12 +8,11 @@ use bindless_heap::slot::{self, SlotType};
 use bindless_heap::{Heap, ImageRef, IntoResource, ShaderHandle};
 use vk_mem::Alloc;
 
+use super::{Gpu, ImageDesc};
 use crate::error::{Error, Result, failed, invalid};
-use crate::gpu::Gpu;
-use crate::image::{Image, ImageDesc};
 use crate::memory::Object;
-use crate::texture_data::{DeviceLimits, Sampled, block_of, sampled_as};
-use crate::{LoadOptions, Renderer, TextureData, TextureShape};
+use crate::queue::Image;
+use crate::texture_data::{Sampled, TextureData, TextureShape, block_of, sampled_as};
 
 type Free = Box<dyn FnOnce(&Heap) -> bindless_heap::Result<()> + Send + Sync>;
 
@@ -45,55 +43,6 @@ pub struct Texture {
     slots: Vec<AnySlot>,
 }
 
-impl Renderer {
-    /// Uploads texels, from any thread. The next frame to be submitted may sample them.
-    pub fn create_texture(&self, name: &str, data: &TextureData) -> Result<Texture> {
-        Texture::upload(&self.gpu, name, data)
-    }
-
-    /// Loads a PNG, JPEG, HDR, KTX2 or DDS file and uploads it.
-    pub fn load_texture(&self, path: impl AsRef<Path>, options: &LoadOptions) -> Result<Texture> {
-        let data = TextureData::load(&path, &self.fit_to_device(options))?;
-        self.create_texture(&path.as_ref().display().to_string(), &data)
-    }
-
-    /// Adds this device's formats and limits to `options`, so that [`TextureData`] converts what
-    /// the device lacks, or refuses it from the file's header.
-    pub fn fit_to_device(&self, options: &LoadOptions) -> LoadOptions {
-        let (gpu, limits) = (Arc::downgrade(&self.gpu), &self.gpu.core.limits);
-        let has_format = move |format| {
-            let desc = ImageDesc::new(format, [1, 1]);
-            gpu.upgrade().is_some_and(|gpu| {
-                desc.create_info(&gpu.core, "").is_ok()
-                    && (sampled_as(format) != Sampled::Float || desc.filters(&gpu.core))
-            })
-        };
-        let mut options = options.clone();
-        options.device = DeviceLimits {
-            max_side_2d: limits.max_image_dimension2_d,
-            max_side_cube: limits.max_image_dimension_cube,
-            max_side_3d: limits.max_image_dimension3_d,
-            max_layers: limits.max_image_array_layers,
-            has_format: Arc::new(has_format),
-        };
-        options
-    }
-
-    /// Creates a render target, a depth buffer or a storage image.
-    pub fn create_image(&self, name: &str, desc: &ImageDesc) -> Result<Texture> {
-        if block_of(desc.format).is_some_and(|block| block.width > 1) {
-            return Err(invalid(
-                name,
-                "the GPU cannot fill a compressed image. Use create_texture",
-            ));
-        }
-        let info = desc.create_info(&self.gpu.core, name)?;
-        let texture = Texture::new(&self.gpu, name, desc, &info, Default::default())?;
-        self.gpu.to_clear.lock().push(texture.image);
-        Ok(texture)
-    }
-}
-
 impl Texture {
     pub(crate) fn upload(gpu: &Arc<Gpu>, name: &str, data: &TextureData) -> Result<Self> {
         let desc = ImageDesc::of_data(data);
@@ -102,12 +51,12 @@ impl Texture {
             desc.create_info(&gpu.core, name)?.sharing_mode(sharing).queue_family_indices(families);
         let block = block_of(desc.format).ok_or_else(|| invalid(name, "use a colour format"))?;
         let texture = Self::new(gpu, name, &desc, &info, data.swizzle())?;
-        crate::upload::upload_texture(gpu, &texture.image, data, block)?;
+        gpu.staging.upload_texture(&gpu.core, &texture.image, data, block)?;
         gpu.priming.note_upload(block, desc.shape);
         Ok(texture)
     }
 
-    fn new(
+    pub(crate) fn new(
         gpu: &Arc<Gpu>,
         name: &str,
         desc: &ImageDesc,

@@ -1,69 +1,24 @@
-//! The renderer and its settings.
+//! The renderer: the public methods that create and own everything else.
 
-use std::path::PathBuf;
+mod desc;
+mod pipelines;
+mod readback;
+mod resources;
+#[cfg(feature = "window")]
+mod window;
+
 use std::sync::Arc;
 
 use ash::vk;
-use bindless_heap::{Heap, HeapDesc};
-use parking_lot::Mutex;
+use bindless_heap::Heap;
 
-use crate::blit::Blitter;
-use crate::device::{Context, ExistingDevice, Instance, Validation, ValidationLog, create_device};
+pub use desc::RendererDesc;
+
+use crate::device::{Context, ExistingDevice, Instance, ValidationLog, create_device};
 use crate::error::{Result, failed};
-use crate::frame::Frames;
-use crate::gpu::Gpu;
+use crate::frame::{Frame, Recorder};
 use crate::pipeline::Reloader;
-
-/// The renderer's settings.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct RendererDesc {
-    pub(crate) heap: HeapDesc,
-    pub(crate) validation: Validation,
-    frames_in_flight: usize,
-    staging_bytes: u64,
-    hot_reload: Option<PathBuf>,
-}
-
-impl Default for RendererDesc {
-    fn default() -> Self {
-        Self {
-            heap: HeapDesc::default(),
-            validation: Validation::Off,
-            frames_in_flight: 2,
-            staging_bytes: 32 << 20,
-            hot_reload: None,
-        }
-    }
-}
-
-impl RendererDesc {
-    /// Sets the heap's backend, capacities and checked mode.
-    pub fn heap(self, heap: HeapDesc) -> Self {
-        Self { heap, ..self }
-    }
-
-    /// Turns on Khronos's validation. An engine's device keeps whatever its instance has.
-    pub fn validation(self, validation: Validation) -> Self {
-        Self { validation, ..self }
-    }
-
-    /// Sets how many frames may be unfinished at once, from 1 to 8. The default is 2.
-    pub fn frames_in_flight(self, frames: usize) -> Self {
-        Self { frames_in_flight: frames.clamp(1, 8), ..self }
-    }
-
-    /// Sets the size of the staging ring, at least 4 MiB. The default is 32 MiB.
-    pub fn staging_bytes(self, staging_bytes: u64) -> Self {
-        Self { staging_bytes, ..self }
-    }
-
-    /// Watches the shader build's output folder. When a pipeline's SPIR-V changes there, it is
-    /// rebuilt on another thread, and frames take it up once it is ready.
-    pub fn hot_reload(self, folder: impl Into<PathBuf>) -> Self {
-        Self { hot_reload: Some(folder.into()), ..self }
-    }
-}
+use crate::resource::Gpu;
 
 /// What the renderer holds now, apart from the heap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,10 +39,9 @@ pub struct RendererStats {
 /// A device with a heap. Resources may be created on any thread, while one records a frame.
 pub struct Renderer {
     /// First, so that its thread has stopped before the rest goes.
-    pub(crate) reloader: Option<Reloader>,
-    pub(crate) blitter: Blitter,
-    pub(crate) frames: Mutex<Frames>,
-    pub(crate) gpu: Arc<Gpu>,
+    reloader: Option<Reloader>,
+    recorder: Recorder,
+    gpu: Arc<Gpu>,
 }
 
 impl Renderer {
@@ -122,11 +76,20 @@ impl Renderer {
         // SAFETY: passed on to the caller.
         let gpu = Arc::new(unsafe { Gpu::new(context, &desc.heap, desc.staging_bytes) }?);
         Ok(Self {
-            frames: Mutex::new(Frames::new(&gpu, desc.frames_in_flight)?),
-            blitter: Blitter::default(),
+            recorder: Recorder::new(&gpu, desc.frames_in_flight)?,
             reloader: desc.hot_reload.clone().map(Reloader::start).transpose()?,
             gpu,
         })
+    }
+
+    /// Starts a frame. It waits only if the most frames are in flight already.
+    pub fn begin_frame(&self) -> Result<Frame<'_>> {
+        self.recorder.begin_frame()
+    }
+
+    /// Waits for all frames and uploads, and reclaims all that was dropped. It counts as a frame.
+    pub fn finish(&self) -> Result<()> {
+        self.begin_frame()?.submit_and_wait()
     }
 
     /// The heap, for samplers, transient slots, tables, faults and statistics. The renderer ends
@@ -154,7 +117,7 @@ impl Renderer {
     /// Lends the graphics queue and its family. `work` must not create resources, submit or
     /// present through the renderer, which may wait for the queue meanwhile.
     pub fn with_queue<R>(&self, work: impl FnOnce(vk::Queue, u32) -> R) -> R {
-        work(*self.gpu.graphics.lock(), self.gpu.core.context.handles.graphics.0)
+        work(*self.gpu.queues.graphics.lock(), self.gpu.core.context.handles.graphics.0)
     }
 
     /// The validation layer's errors. It stays empty on an engine's device.
@@ -169,9 +132,9 @@ impl Renderer {
         Ok(RendererStats {
             allocations: heaps.iter().map(|it| it.statistics.allocationCount).sum(),
             allocated_bytes: heaps.iter().map(|it| it.statistics.allocationBytes).sum(),
-            retiring: self.gpu.garbage_count(),
+            retiring: self.gpu.garbage.count(),
             upload_batches: self.gpu.staging.submitted(),
-            transfer_queue: self.gpu.transfer.is_some(),
+            transfer_queue: self.gpu.queues.transfer.is_some(),
         })
     }
 }

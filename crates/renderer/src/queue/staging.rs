@@ -2,14 +2,15 @@
 //! when the ring runs short.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 use parking_lot::Mutex;
 
+use super::{Commands, Queues, barrier, point, submit};
 use crate::error::Result;
-use crate::gpu::{Gpu, barrier, point, submit};
-use crate::memory::{Commands, Core, RawBuffer, Residence};
+use crate::memory::{Core, RawBuffer, Residence};
 
 /// Four pieces, each holding one row of the widest texture: 65,536 texels of 16 bytes.
 const MIN_BYTES: u64 = 4 << 20;
@@ -41,6 +42,7 @@ struct State {
 }
 
 pub(crate) struct Staging {
+    queues: Arc<Queues>,
     ring: RawBuffer,
     /// Each batch signals its number.
     timeline: vk::Semaphore,
@@ -51,13 +53,13 @@ pub(crate) struct Staging {
 }
 
 impl Staging {
-    pub(crate) fn new(core: &Core, bytes: u64) -> Result<Self> {
+    pub(crate) fn new(core: &Core, queues: Arc<Queues>, bytes: u64) -> Result<Self> {
         let usage = vk::BufferUsageFlags::TRANSFER_SRC;
         let ring =
             core.create_buffer("staging ring", bytes.max(MIN_BYTES), usage, Residence::Upload)?;
         core.keep(ring.object());
         let (submitted, latest, state) = Default::default();
-        Ok(Self { ring, timeline: core.create_timeline()?, submitted, latest, state })
+        Ok(Self { queues, ring, timeline: core.create_timeline()?, submitted, latest, state })
     }
 
     /// The most that [`Self::stage`] takes, so that the GPU copies while the CPU fills.
@@ -73,15 +75,15 @@ impl Staging {
         self.submitted.load(Ordering::Acquire)
     }
 
-    pub(crate) fn reached(&self, gpu: &Gpu) -> Result<u64> {
-        gpu.core.reached(self.timeline)
+    pub(crate) fn reached(&self, core: &Core) -> Result<u64> {
+        core.reached(self.timeline)
     }
 
     /// Copies `bytes` into the ring, and lets `add` put the commands that use their offset into the
     /// batch. When the ring is full it waits for the oldest batch, and no more.
     pub(crate) fn stage(
         &self,
-        gpu: &Gpu,
+        core: &Core,
         bytes: &[u8],
         alignment: u64,
         add: impl FnOnce(&mut Batch, u64),
@@ -101,23 +103,23 @@ impl Staging {
                 self.latest.store(self.submitted() + 1, Ordering::Release);
                 return Ok(());
             }
-            self.submit(gpu, &mut state)?;
+            self.submit(core, &mut state)?;
             let oldest = state.in_flight.front().map_or(0, |it| it.number);
             // Frames can be submitted meanwhile.
             drop(state);
-            gpu.core.wait(self.timeline, oldest)?;
-            self.recycle(gpu, &mut self.state.lock())?;
+            core.wait(self.timeline, oldest)?;
+            self.recycle(core, &mut self.state.lock())?;
         }
     }
 
     /// Submits the batch, and returns the point at which all uploads so far are done.
-    pub(crate) fn flush(&self, gpu: &Gpu) -> Result<vk::SemaphoreSubmitInfo<'static>> {
-        self.submit(gpu, &mut self.state.lock())?;
+    pub(crate) fn flush(&self, core: &Core) -> Result<vk::SemaphoreSubmitInfo<'static>> {
+        self.submit(core, &mut self.state.lock())?;
         Ok(point(self.timeline, self.submitted()))
     }
 
-    fn recycle(&self, gpu: &Gpu, state: &mut State) -> Result<()> {
-        let reached = self.reached(gpu)?;
+    fn recycle(&self, core: &Core, state: &mut State) -> Result<()> {
+        let reached = self.reached(core)?;
         while let Some(done) = state.in_flight.pop_front_if(|it| it.number <= reached) {
             state.tail = done.head;
             state.idle.push(done.commands);
@@ -125,20 +127,18 @@ impl Staging {
         Ok(())
     }
 
-    fn submit(&self, gpu: &Gpu, state: &mut State) -> Result<()> {
+    fn submit(&self, core: &Core, state: &mut State) -> Result<()> {
         let number = self.latest();
         if number == self.submitted() {
             return Ok(());
         }
-        self.recycle(gpu, state)?;
+        self.recycle(core, state)?;
         if state.idle.is_empty() {
-            let handles = &gpu.core.context.handles;
-            state
-                .idle
-                .push(gpu.core.create_commands(handles.transfer.unwrap_or(handles.graphics).0)?);
+            let handles = &core.context.handles;
+            state.idle.push(core.create_commands(handles.transfer.unwrap_or(handles.graphics).0)?);
         }
-        let (commands, device) = (state.idle[state.idle.len() - 1], gpu.device());
-        let queue = gpu.transfer.as_ref().unwrap_or(&gpu.graphics);
+        let (commands, device) = (state.idle[state.idle.len() - 1], core.device());
+        let queue = self.queues.transfer.as_ref().unwrap_or(&self.queues.graphics);
         // SAFETY: the pool is idle, and `Gpu::retire` keeps each target until its batch is done.
         unsafe {
             let [cmd] = commands.restart(device)?;

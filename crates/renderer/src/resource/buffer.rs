@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bindless_heap::{BufferRange, Handle, ShaderHandle, slot};
-use bytemuck::Pod;
 
-use crate::Renderer;
+use super::Gpu;
 use crate::error::{Result, invalid};
-use crate::gpu::Gpu;
 use crate::memory::{RawBuffer, Residence};
 
 pub(crate) fn any_use() -> Usage {
@@ -36,22 +34,6 @@ pub struct Buffer<T> {
     element: PhantomData<fn() -> T>,
 }
 
-impl Renderer {
-    /// Uploads values, from any thread. The next frame to be submitted may use them.
-    pub fn create_buffer<T: Pod>(&self, name: &str, values: &[T]) -> Result<Buffer<T>> {
-        let buffer = Buffer::new(&self.gpu, name, values.len())?;
-        crate::upload::upload_buffer(&self.gpu, buffer.raw(), bytemuck::cast_slice(values))?;
-        Ok(buffer)
-    }
-
-    /// Creates a buffer of `count` zeroed values.
-    pub fn create_zeroed_buffer<T: Pod>(&self, name: &str, count: usize) -> Result<Buffer<T>> {
-        let buffer = Buffer::new(&self.gpu, name, count)?;
-        self.gpu.staging.stage(&self.gpu, &[], 1, |batch, _| batch.zeros.push(buffer.raw()))?;
-        Ok(buffer)
-    }
-}
-
 /// The bytes of a storage buffer of `count` values, checked before anything is allocated.
 pub(crate) fn storage_bytes<T>(gpu: &Gpu, name: &str, count: usize) -> Result<u64> {
     let most = u64::from(gpu.core.limits.max_storage_buffer_range) & !3;
@@ -66,7 +48,7 @@ pub(crate) fn storage_bytes<T>(gpu: &Gpu, name: &str, count: usize) -> Result<u6
 }
 
 impl<T> Buffer<T> {
-    fn new(gpu: &Arc<Gpu>, name: &str, count: usize) -> Result<Self> {
+    pub(crate) fn new(gpu: &Arc<Gpu>, name: &str, count: usize) -> Result<Self> {
         let size = storage_bytes::<T>(gpu, name, count)?;
         let memory = gpu.core.create_buffer(name, size, any_use(), Residence::Device)?;
         let (name, element) = (name.to_owned(), PhantomData);

@@ -1,0 +1,86 @@
+//! Creating resources.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::Renderer;
+use crate::error::{Result, invalid};
+use crate::resource::{Buffer, ImageDesc, Texture};
+use crate::streaming::Streamer;
+use crate::texture_data::{DeviceLimits, LoadOptions, Sampled, TextureData, block_of, sampled_as};
+
+impl Renderer {
+    /// Uploads values, from any thread. The next frame to be submitted may use them.
+    pub fn create_buffer<T: Pod>(&self, name: &str, values: &[T]) -> Result<Buffer<T>> {
+        let buffer = Buffer::new(&self.gpu, name, values.len())?;
+        self.gpu.staging.upload_buffer(
+            &self.gpu.core,
+            buffer.raw(),
+            bytemuck::cast_slice(values),
+        )?;
+        Ok(buffer)
+    }
+
+    /// Creates a buffer of `count` zeroed values.
+    pub fn create_zeroed_buffer<T: Pod>(&self, name: &str, count: usize) -> Result<Buffer<T>> {
+        let buffer = Buffer::new(&self.gpu, name, count)?;
+        self.gpu
+            .staging
+            .stage(&self.gpu.core, &[], 1, |batch, _| batch.zeros.push(buffer.raw()))?;
+        Ok(buffer)
+    }
+
+    /// Uploads texels, from any thread. The next frame to be submitted may sample them.
+    pub fn create_texture(&self, name: &str, data: &TextureData) -> Result<Texture> {
+        Texture::upload(&self.gpu, name, data)
+    }
+
+    /// Loads a PNG, JPEG, HDR, KTX2 or DDS file and uploads it.
+    pub fn load_texture(&self, path: impl AsRef<Path>, options: &LoadOptions) -> Result<Texture> {
+        let data = TextureData::load(&path, &self.fit_to_device(options))?;
+        self.create_texture(&path.as_ref().display().to_string(), &data)
+    }
+
+    /// Adds this device's formats and limits to `options`, so that [`TextureData`] converts what
+    /// the device lacks, or refuses it from the file's header.
+    pub fn fit_to_device(&self, options: &LoadOptions) -> LoadOptions {
+        let (gpu, limits) = (Arc::downgrade(&self.gpu), &self.gpu.core.limits);
+        let has_format = move |format| {
+            let desc = ImageDesc::new(format, [1, 1]);
+            gpu.upgrade().is_some_and(|gpu| {
+                desc.create_info(&gpu.core, "").is_ok()
+                    && (sampled_as(format) != Sampled::Float || desc.filters(&gpu.core))
+            })
+        };
+        let mut options = options.clone();
+        options.device = DeviceLimits {
+            max_side_2d: limits.max_image_dimension2_d,
+            max_side_cube: limits.max_image_dimension_cube,
+            max_side_3d: limits.max_image_dimension3_d,
+            max_layers: limits.max_image_array_layers,
+            has_format: Arc::new(has_format),
+        };
+        options
+    }
+
+    /// Creates a render target, a depth buffer or a storage image.
+    pub fn create_image(&self, name: &str, desc: &ImageDesc) -> Result<Texture> {
+        if block_of(desc.format).is_some_and(|block| block.width > 1) {
+            return Err(invalid(
+                name,
+                "the GPU cannot fill a compressed image. Use create_texture",
+            ));
+        }
+        let info = desc.create_info(&self.gpu.core, name)?;
+        let texture = Texture::new(&self.gpu, name, desc, &info, Default::default())?;
+        self.gpu.to_clear.lock().push(texture.image);
+        Ok(texture)
+    }
+
+    /// Creates a streamer that keeps at most `budget_bytes` of texels resident.
+    pub fn create_streamer(&self, budget_bytes: u64) -> Streamer {
+        Streamer::new(self.gpu.clone(), budget_bytes)
+    }
+}

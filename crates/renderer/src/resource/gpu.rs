@@ -1,0 +1,108 @@
+//! What every resource shares: the device, the heap, the queues, and deferred destruction.
+
+use std::sync::Arc;
+
+use ash::vk;
+use bindless_heap::{Heap, HeapDesc};
+use parking_lot::Mutex;
+
+use super::Priming;
+use crate::device::Context;
+use crate::error::{Error, Result};
+use crate::memory::{Core, Garbage, Object, Progress};
+use crate::queue::{Image, Queues, Staging, submit, wait_idle};
+
+/// Resources hold this, so it is dropped last, whatever the order in which they go.
+pub(crate) struct Gpu {
+    pub(crate) heap: Heap,
+    pub(crate) staging: Staging,
+    /// Each frame signals its number.
+    pub(crate) timeline: vk::Semaphore,
+    pub(crate) queues: Arc<Queues>,
+    /// New images that the next frame clears before anything else.
+    pub(crate) to_clear: Mutex<Vec<Image>>,
+    pub(crate) priming: Priming,
+    pub(crate) garbage: Garbage,
+    /// Last, since the others need its device.
+    pub(crate) core: Core,
+}
+
+impl Gpu {
+    /// # Safety
+    /// The context is as `Renderer::from_device` demands.
+    pub(crate) unsafe fn new(
+        context: Context,
+        heap: &HeapDesc,
+        staging_bytes: u64,
+    ) -> Result<Self> {
+        let core = Core::new(context)?;
+        let (handles, device) = (&core.context.handles, core.device());
+        let timeline = core.create_timeline()?;
+        let queues = Arc::new(Queues::new(handles));
+        let staging = Staging::new(&core, queues.clone(), staging_bytes)?;
+        // SAFETY: the caller vouches for the device. The heap is dropped before the core, and after
+        // the wait here or the one in `drop`.
+        let heap = unsafe {
+            let [cmd] = core.create_commands(handles.graphics.0)?.restart(device)?;
+            let (instance, physical) = (&handles.instance, handles.physical);
+            let heap = Heap::new(instance, physical, device, &handles.enabled, heap, cmd)?;
+            submit(device, &queues.graphics, [cmd], &[], &[])?;
+            wait_idle(device, &queues.graphics)?;
+            heap
+        };
+        let (to_clear, garbage) = Default::default();
+        let priming = Priming::new(&heap);
+        Ok(Self { heap, staging, timeline, queues, to_clear, priming, garbage, core })
+    }
+
+    #[inline]
+    pub(crate) fn device(&self) -> &ash::Device {
+        self.core.device()
+    }
+
+    /// # Safety
+    /// `cmd` is recording.
+    #[inline]
+    pub(crate) unsafe fn push<P: bytemuck::Pod>(&self, cmd: vk::CommandBuffer, constants: &P) {
+        // SAFETY: passed on to the caller.
+        let pushed = unsafe { self.heap.push_bytes(cmd, 0, bytemuck::bytes_of(constants)) };
+        debug_assert!(pushed.is_ok(), "the size was checked with the pipeline");
+    }
+
+    #[inline]
+    pub(crate) fn check_owns(self: &Arc<Self>, owner: &Arc<Self>, name: &str) -> Result<()> {
+        if Arc::ptr_eq(self, owner) {
+            Ok(())
+        } else {
+            Err(Error::WrongRenderer { name: name.into() })
+        }
+    }
+
+    /// Destroys the object once the current frame, and every upload so far, has completed.
+    pub(crate) fn retire(&self, object: Object) {
+        self.garbage.add(object, || [self.heap.frame(), self.staging.latest()]);
+    }
+
+    /// Reclaims what finished frames held. Only the holder of the frame lock may call it.
+    pub(crate) fn collect(&self) -> Result<()> {
+        let (frame, upload) =
+            (self.core.reached(self.timeline)?, self.staging.reached(&self.core)?);
+        // SAFETY: a frame signals its number after all its work, which is on one queue.
+        unsafe { self.heap.frame_completed(frame) }?;
+        // SAFETY: the timelines say so.
+        unsafe { self.garbage.destroy_up_to(&self.core, [frame, upload]) };
+        Ok(())
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        for queue in self.queues.transfer.iter().chain([&self.queues.graphics]) {
+            if let Err(error) = wait_idle(self.device(), queue) {
+                log::warn!("while shutting down: {error}");
+            }
+        }
+        // SAFETY: all work has finished, or the device is lost.
+        unsafe { self.garbage.destroy_up_to(&self.core, Progress::default().map(|_| u64::MAX)) };
+    }
+}
