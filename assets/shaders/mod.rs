@@ -2506,6 +2506,9 @@ mod generated_shaders {
 
     /// The shaders in `gltf`.
     pub mod gltf {
+        /// The SPIR-V of `caster.frag`.
+        pub const CASTER_FRAG: ::bindless_heap::Shader<SurfacePush> = ::bindless_heap::Shader::new("gltf/caster.frag.spv", include_bytes!("gltf/caster.frag.spv"));
+
         /// The SPIR-V of `cull.comp`.
         pub const CULL_COMP: ::bindless_heap::Shader<CullPush> = ::bindless_heap::Shader::new("gltf/cull.comp.spv", include_bytes!("gltf/cull.comp.spv"));
 
@@ -2515,7 +2518,7 @@ mod generated_shaders {
         /// The SPIR-V of `surface.vert`.
         pub const SURFACE_VERT: ::bindless_heap::Shader<SurfacePush> = ::bindless_heap::Shader::new("gltf/surface.vert.spv", include_bytes!("gltf/surface.vert.spv"));
 
-        /// `Part`, as `cull.comp` lays it out in `BindlessStrideParts`.
+        /// `Part`, as `caster.frag` lays it out in `BindlessStrideParts`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Part {
@@ -2558,97 +2561,7 @@ mod generated_shaders {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
-        /// `Command`, as `cull.comp` lays it out in `BindlessStrideCommands`.
-        #[repr(C)]
-        #[derive(Clone, Copy, Debug, PartialEq)]
-        pub struct Command {
-            /// `index_count`, at byte 0.
-            pub index_count: u32,
-            /// `instance_count`, at byte 4.
-            pub instance_count: u32,
-            /// `first_index`, at byte 8.
-            pub first_index: u32,
-            /// `vertex_offset`, at byte 12.
-            pub vertex_offset: i32,
-            /// `first_instance`, at byte 16.
-            pub first_instance: u32,
-        }
-        const _: () = {
-            assert!(::core::mem::size_of::<Command>() == 20);
-            assert!(::core::mem::offset_of!(Command, index_count) == 0);
-            assert!(::core::mem::offset_of!(Command, instance_count) == 4);
-            assert!(::core::mem::offset_of!(Command, first_index) == 8);
-            assert!(::core::mem::offset_of!(Command, vertex_offset) == 12);
-            assert!(::core::mem::offset_of!(Command, first_instance) == 16);
-        };
-        // SAFETY: every field is `Pod`.
-        unsafe impl ::bindless_heap::bytemuck::Zeroable for Command {}
-        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-        unsafe impl ::bindless_heap::bytemuck::Pod for Command {}
-        impl ::core::default::Default for Command {
-            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
-        }
-
-        /// `Scene`, as `cull.comp` lays it out in `CullPush`.
-        #[repr(C)]
-        #[derive(Clone, Copy, Debug, PartialEq)]
-        pub struct Scene {
-            /// `parts`, at byte 0.
-            pub parts: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
-            /// `copies`, at byte 4.
-            pub copies: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
-            /// `part_count`, at byte 8.
-            pub part_count: u32,
-        }
-        const _: () = {
-            assert!(::core::mem::size_of::<Scene>() == 12);
-            assert!(::core::mem::offset_of!(Scene, parts) == 0);
-            assert!(::core::mem::offset_of!(Scene, copies) == 4);
-            assert!(::core::mem::offset_of!(Scene, part_count) == 8);
-        };
-        // SAFETY: every field is `Pod`.
-        unsafe impl ::bindless_heap::bytemuck::Zeroable for Scene {}
-        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-        unsafe impl ::bindless_heap::bytemuck::Pod for Scene {}
-        impl ::core::default::Default for Scene {
-            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
-        }
-
-        /// `CullPush`, as `cull.comp` lays it out.
-        #[repr(C)]
-        #[derive(Clone, Copy, Debug, PartialEq)]
-        pub struct CullPush {
-            /// `planes`, at byte 0.
-            pub planes: [::glam::Vec4; 5],
-            /// `scene`, at byte 80.
-            pub scene: Scene,
-            /// `objects`, at byte 92.
-            pub objects: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
-            /// `commands`, at byte 96.
-            pub commands: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
-            /// `count`, at byte 100.
-            pub count: u32,
-            /// Padding.
-            pub _pad0: [u8; 8],
-        }
-        const _: () = {
-            assert!(::core::mem::size_of::<CullPush>() == 112);
-            assert!(::core::mem::offset_of!(CullPush, planes) == 0);
-            assert!(::core::mem::offset_of!(CullPush, scene) == 80);
-            assert!(::core::mem::offset_of!(CullPush, objects) == 92);
-            assert!(::core::mem::offset_of!(CullPush, commands) == 96);
-            assert!(::core::mem::offset_of!(CullPush, count) == 100);
-            assert!(::core::mem::offset_of!(CullPush, _pad0) == 104);
-        };
-        // SAFETY: every field is `Pod`.
-        unsafe impl ::bindless_heap::bytemuck::Zeroable for CullPush {}
-        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
-        unsafe impl ::bindless_heap::bytemuck::Pod for CullPush {}
-        impl ::core::default::Default for CullPush {
-            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
-        }
-
-        /// `Map`, as `surface.frag` lays it out in `Material`.
+        /// `Map`, as `caster.frag` lays it out in `Material`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Map {
@@ -2682,7 +2595,7 @@ mod generated_shaders {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
-        /// `Material`, as `surface.frag` lays it out in `BindlessStrideMaterials`.
+        /// `Material`, as `caster.frag` lays it out in `BindlessStrideMaterials`.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct Material {
@@ -2734,7 +2647,32 @@ mod generated_shaders {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
-        /// `SurfacePush`, as `surface.frag` lays it out.
+        /// `Scene`, as `caster.frag` lays it out in `SurfacePush`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Scene {
+            /// `parts`, at byte 0.
+            pub parts: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `copies`, at byte 4.
+            pub copies: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `part_count`, at byte 8.
+            pub part_count: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Scene>() == 12);
+            assert!(::core::mem::offset_of!(Scene, parts) == 0);
+            assert!(::core::mem::offset_of!(Scene, copies) == 4);
+            assert!(::core::mem::offset_of!(Scene, part_count) == 8);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Scene {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Scene {}
+        impl ::core::default::Default for Scene {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `SurfacePush`, as `caster.frag` lays it out.
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct SurfacePush {
@@ -2750,8 +2688,12 @@ mod generated_shaders {
             pub vertices: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
             /// `materials`, at byte 96.
             pub materials: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
-            /// Padding.
-            pub _pad0: [u8; 12],
+            /// `cascades`, at byte 100.
+            pub cascades: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `shadow_map`, at byte 104.
+            pub shadow_map: ::bindless_heap::ShaderHandle<::bindless_heap::slot::DepthTexture2DArray>,
+            /// `shadow_test`, at byte 108.
+            pub shadow_test: ::bindless_heap::ShaderHandle<::bindless_heap::slot::ShadowSampler>,
         }
         const _: () = {
             assert!(::core::mem::size_of::<SurfacePush>() == 112);
@@ -2761,13 +2703,105 @@ mod generated_shaders {
             assert!(::core::mem::offset_of!(SurfacePush, scene) == 80);
             assert!(::core::mem::offset_of!(SurfacePush, vertices) == 92);
             assert!(::core::mem::offset_of!(SurfacePush, materials) == 96);
-            assert!(::core::mem::offset_of!(SurfacePush, _pad0) == 100);
+            assert!(::core::mem::offset_of!(SurfacePush, cascades) == 100);
+            assert!(::core::mem::offset_of!(SurfacePush, shadow_map) == 104);
+            assert!(::core::mem::offset_of!(SurfacePush, shadow_test) == 108);
         };
         // SAFETY: every field is `Pod`.
         unsafe impl ::bindless_heap::bytemuck::Zeroable for SurfacePush {}
         // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
         unsafe impl ::bindless_heap::bytemuck::Pod for SurfacePush {}
         impl ::core::default::Default for SurfacePush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Command`, as `cull.comp` lays it out in `BindlessStrideCommands`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Command {
+            /// `index_count`, at byte 0.
+            pub index_count: u32,
+            /// `instance_count`, at byte 4.
+            pub instance_count: u32,
+            /// `first_index`, at byte 8.
+            pub first_index: u32,
+            /// `vertex_offset`, at byte 12.
+            pub vertex_offset: i32,
+            /// `first_instance`, at byte 16.
+            pub first_instance: u32,
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Command>() == 20);
+            assert!(::core::mem::offset_of!(Command, index_count) == 0);
+            assert!(::core::mem::offset_of!(Command, instance_count) == 4);
+            assert!(::core::mem::offset_of!(Command, first_index) == 8);
+            assert!(::core::mem::offset_of!(Command, vertex_offset) == 12);
+            assert!(::core::mem::offset_of!(Command, first_instance) == 16);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Command {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Command {}
+        impl ::core::default::Default for Command {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `CullPush`, as `cull.comp` lays it out.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct CullPush {
+            /// `planes`, at byte 0.
+            pub planes: [::glam::Vec4; 5],
+            /// `scene`, at byte 80.
+            pub scene: Scene,
+            /// `objects`, at byte 92.
+            pub objects: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `commands`, at byte 96.
+            pub commands: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+            /// `count`, at byte 100.
+            pub count: u32,
+            /// Padding.
+            pub _pad0: [u8; 8],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<CullPush>() == 112);
+            assert!(::core::mem::offset_of!(CullPush, planes) == 0);
+            assert!(::core::mem::offset_of!(CullPush, scene) == 80);
+            assert!(::core::mem::offset_of!(CullPush, objects) == 92);
+            assert!(::core::mem::offset_of!(CullPush, commands) == 96);
+            assert!(::core::mem::offset_of!(CullPush, count) == 100);
+            assert!(::core::mem::offset_of!(CullPush, _pad0) == 104);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for CullPush {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for CullPush {}
+        impl ::core::default::Default for CullPush {
+            fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+        }
+
+        /// `Cascade`, as `surface.frag` lays it out in `BindlessStrideCascades`.
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Cascade {
+            /// `world_to_clip`, at byte 0.
+            pub world_to_clip: ::glam::Mat4,
+            /// `texel`, at byte 64.
+            pub texel: f32,
+            /// Padding.
+            pub _pad0: [u8; 12],
+        }
+        const _: () = {
+            assert!(::core::mem::size_of::<Cascade>() == 80);
+            assert!(::core::mem::offset_of!(Cascade, world_to_clip) == 0);
+            assert!(::core::mem::offset_of!(Cascade, texel) == 64);
+            assert!(::core::mem::offset_of!(Cascade, _pad0) == 68);
+        };
+        // SAFETY: every field is `Pod`.
+        unsafe impl ::bindless_heap::bytemuck::Zeroable for Cascade {}
+        // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+        unsafe impl ::bindless_heap::bytemuck::Pod for Cascade {}
+        impl ::core::default::Default for Cascade {
             fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
         }
 
@@ -3453,6 +3487,83 @@ mod generated_shaders {
             // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
             unsafe impl ::bindless_heap::bytemuck::Pod for EchoPush {}
             impl ::core::default::Default for EchoPush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+        }
+
+        /// The shaders in `tests/game`.
+        pub mod game {
+            /// The SPIR-V of `clipped.frag`.
+            pub const CLIPPED_FRAG: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/game/clipped.frag.spv", include_bytes!("tests/game/clipped.frag.spv"));
+
+            /// The SPIR-V of `clipped.vert`.
+            pub const CLIPPED_VERT: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/game/clipped.vert.spv", include_bytes!("tests/game/clipped.vert.spv"));
+
+            /// The SPIR-V of `shape.frag`.
+            pub const SHAPE_FRAG: ::bindless_heap::Shader<ShapePush> = ::bindless_heap::Shader::new("tests/game/shape.frag.spv", include_bytes!("tests/game/shape.frag.spv"));
+
+            /// The SPIR-V of `shape.mesh`.
+            pub const SHAPE_MESH: ::bindless_heap::Shader<ShapePush> = ::bindless_heap::Shader::new("tests/game/shape.mesh.spv", include_bytes!("tests/game/shape.mesh.spv"));
+
+            /// The SPIR-V of `shape.task`.
+            pub const SHAPE_TASK: ::bindless_heap::Shader<::bindless_heap::NoPush> = ::bindless_heap::Shader::new("tests/game/shape.task.spv", include_bytes!("tests/game/shape.task.spv"));
+
+            /// The SPIR-V of `shape.vert`.
+            pub const SHAPE_VERT: ::bindless_heap::Shader<ShapePush> = ::bindless_heap::Shader::new("tests/game/shape.vert.spv", include_bytes!("tests/game/shape.vert.spv"));
+
+            /// The SPIR-V of `tally.comp`.
+            pub const TALLY_COMP: ::bindless_heap::Shader<TallyPush> = ::bindless_heap::Shader::new("tests/game/tally.comp.spv", include_bytes!("tests/game/tally.comp.spv"));
+
+            /// The SPIR-V of `twice.frag`.
+            pub const TWICE_FRAG: ::bindless_heap::Shader<ShapePush> = ::bindless_heap::Shader::new("tests/game/twice.frag.spv", include_bytes!("tests/game/twice.frag.spv"));
+
+            /// `ShapePush`, as `shape.frag` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct ShapePush {
+                /// `edges`, at byte 0.
+                pub edges: ::glam::Vec4,
+                /// `tint`, at byte 16.
+                pub tint: ::glam::Vec4,
+                /// `depth`, at byte 32.
+                pub depth: f32,
+                /// Padding.
+                pub _pad0: [u8; 12],
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<ShapePush>() == 48);
+                assert!(::core::mem::offset_of!(ShapePush, edges) == 0);
+                assert!(::core::mem::offset_of!(ShapePush, tint) == 16);
+                assert!(::core::mem::offset_of!(ShapePush, depth) == 32);
+                assert!(::core::mem::offset_of!(ShapePush, _pad0) == 36);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for ShapePush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for ShapePush {}
+            impl ::core::default::Default for ShapePush {
+                fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
+            }
+
+            /// `TallyPush`, as `tally.comp` lays it out.
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            pub struct TallyPush {
+                /// `sums`, at byte 0.
+                pub sums: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Buffer>,
+                /// `at`, at byte 4.
+                pub at: u32,
+            }
+            const _: () = {
+                assert!(::core::mem::size_of::<TallyPush>() == 8);
+                assert!(::core::mem::offset_of!(TallyPush, sums) == 0);
+                assert!(::core::mem::offset_of!(TallyPush, at) == 4);
+            };
+            // SAFETY: every field is `Pod`.
+            unsafe impl ::bindless_heap::bytemuck::Zeroable for TallyPush {}
+            // SAFETY: it is `repr(C)`, and its fields are `Pod` and cover every byte.
+            unsafe impl ::bindless_heap::bytemuck::Pod for TallyPush {}
+            impl ::core::default::Default for TallyPush {
                 fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
             }
         }

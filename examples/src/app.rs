@@ -6,7 +6,7 @@ use bindless_renderer::{
 };
 use glam::{UVec2, Vec2};
 
-use crate::{Options, Pointer, Result, window};
+use crate::{Options, Overlay, Pointer, Result, window};
 
 /// The format of [`View::target`].
 pub const TARGET_FORMAT: vk::Format = vk::Format::R8G8B8A8_SRGB;
@@ -49,6 +49,7 @@ pub fn renderer_desc(options: &Options) -> RendererDesc {
     };
     let shaders = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/shaders");
     let desc = RendererDesc::default().heap(options.heap()).validation(validation);
+    let desc = options.gpu.iter().fold(desc, RendererDesc::device);
     if options.headless { desc } else { desc.hot_reload(shaders) }
 }
 
@@ -65,15 +66,17 @@ pub fn run<E: Example>(
         }
     }
     with_renderer(desc, |renderer| {
-        let mut example = create(renderer)?;
+        let (mut example, mut overlay) = (create(renderer)?, Overlay::new(options));
         let target = create_target(renderer, options.size_or_default())?;
         for number in 0..options.frames.unwrap_or(1) {
             let (seconds, pointer) = (number as f32 / 60.0, Pointer::default());
             let view = View { target: &target, number, seconds, headless: true, pointer };
             let mut frame = renderer.begin_frame()?;
             example.draw(renderer, &mut frame, &view)?;
+            overlay.draw(renderer, &mut frame, &view)?;
             frame.submit()?;
         }
+        overlay.finish()?;
         save(renderer, &target, options)
     })
 }

@@ -16,6 +16,8 @@ const COMMON_HELP: &str = "\
   --size WxH                 the picture's size (1280x720)
   --out FILE.png             where the last frame goes
   --backend NAME             auto, buffer, set or heap: how descriptors are stored
+  --gpu NAME|N               which GPU, by a part of its name or its number
+  --inspector                show the heap inspector, as F1 does in a window
   --checked                  check every handle that shaders use
   --no-guards                trust every handle, as a shipping build may
   --validate                 run Khronos's validation; any error fails the run
@@ -36,6 +38,10 @@ pub struct Options {
     pub out: Option<PathBuf>,
     /// `--backend`, where `None` is `auto`.
     pub backend: Option<Backend>,
+    /// A part of the name of the GPU to use, or its number.
+    pub gpu: Option<String>,
+    /// Whether the heap inspector is shown from the start.
+    pub inspector: bool,
     /// `--checked`
     pub checked: bool,
     /// False with `--no-guards`.
@@ -132,6 +138,8 @@ impl Args {
             size: self.parsed("--size", parse_size)?,
             out: self.value("--out")?,
             backend: self.parsed("--backend", parse_backend)?.flatten(),
+            gpu: self.value("--gpu")?,
+            inspector: self.flag("--inspector"),
             checked: self.flag("--checked"),
             guards: !self.flag("--no-guards"),
             validate: self.flag("--validate") || gpu_validate || forced,

@@ -2,6 +2,7 @@
 
 mod app;
 mod args;
+mod overlay;
 pub mod quads;
 mod surface;
 mod text;
@@ -13,6 +14,7 @@ pub mod shaders;
 
 pub use app::{Example, TARGET_FORMAT, View, renderer_desc, run, save, with_renderer};
 pub use args::{Args, Options, Result, executes, main};
+pub use overlay::Overlay;
 pub use text::Text;
 pub use window::Pointer;
 

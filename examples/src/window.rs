@@ -14,7 +14,7 @@ use winit::window::{Window, WindowId};
 
 use crate::app::{check_faults, check_validation, create_target, save};
 use crate::surface::Surface;
-use crate::{Example, Options, Result, View};
+use crate::{Example, Options, Overlay, Result, View};
 
 /// What the mouse has done since the window opened.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -58,6 +58,7 @@ struct App<'a, E, C> {
 
 struct Open<E> {
     example: E,
+    overlay: Overlay,
     target: Texture,
     swapchain: Swapchain,
     renderer: Renderer,
@@ -80,6 +81,7 @@ impl<E: Example, C: FnOnce(&Renderer) -> Result<E>> App<'_, E, C> {
         window.request_redraw();
         Ok(Open {
             example: create(&renderer)?,
+            overlay: Overlay::new(self.options),
             target: create_target(&renderer, size)?,
             swapchain,
             renderer,
@@ -114,6 +116,7 @@ impl<E: Example> Open<E> {
             View { target: &self.target, number: self.frames, seconds, headless: false, pointer };
         let mut frame = self.renderer.begin_frame()?;
         self.example.draw(&self.renderer, &mut frame, &view)?;
+        self.overlay.draw(&self.renderer, &mut frame, &view)?;
         self.window.pre_present_notify();
         frame.present(&mut self.swapchain, size, &self.target)?;
         self.frames += 1;
@@ -125,6 +128,7 @@ impl<E: Example> Open<E> {
         if options.out.is_some() {
             save(&self.renderer, &self.target, options)?;
         }
+        self.overlay.finish()?;
         check_faults(&self.renderer)?;
         let log = self.renderer.validation_log();
         drop(self);
@@ -143,6 +147,9 @@ impl<E: Example, C: FnOnce(&Renderer) -> Result<E>> ApplicationHandler for App<'
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(open) = &mut self.open else { return };
+        if open.overlay.take(&event) {
+            return;
+        }
         match event {
             WindowEvent::RedrawRequested => {
                 let outcome = open.draw();

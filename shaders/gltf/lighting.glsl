@@ -18,14 +18,16 @@ vec3 room(vec3 direction, float roughness) {
     return light;
 }
 
-// `n` and `v` are unit vectors: the normal, and the way to the eye.
-vec3 shade(vec3 base, float metal, float roughness, float occlusion, vec3 n, vec3 v) {
+// `n` and `v` are unit vectors: the normal, and the way to the eye. `reach` is how much of the
+// first lamp is not shadowed.
+vec3 shade(vec3 base, float metal, float roughness, float occlusion, vec3 n, vec3 v, float reach) {
     vec3 diffuse = base * (1.0 - metal), head_on = mix(vec3(0.04), base, metal);
     float nv = clamp(dot(n, v), 1e-3, 1.0), a2 = pow(max(roughness, 0.12), 4.0);
 
     vec3 fresnel = head_on + (max(vec3(1.0 - roughness), head_on) - head_on) * pow(1.001 - nv, 5.0);
     vec3 light = fresnel * room(reflect(-v, n), roughness) + (1.0 - fresnel) * diffuse * room(n, 1.0);
-    light *= occlusion;
+    // The lamp's soft box is a good part of the room.
+    light *= occlusion * mix(0.55, 1.0, reach);
 
     // GGX, with the height-correlated Smith term.
     for (int lamp = 0; lamp < 3; lamp++) {
@@ -35,7 +37,7 @@ vec3 shade(vec3 base, float metal, float roughness, float occlusion, vec3 n, vec
         float shadowing = nl * sqrt(mix(nv * nv, 1.0, a2)) + nv * sqrt(mix(nl * nl, 1.0, a2));
         float specular = a2 / (PI * spread * spread) * 0.5 / shadowing;
         vec3 reflected = mix(head_on, vec3(1.0), pow(clamp(1.0 - dot(v, h), 1e-3, 1.0), 5.0));
-        light += LAMP_COLORS[lamp] * nl * mix(diffuse / PI, vec3(specular), reflected);
+        light += LAMP_COLORS[lamp] * (lamp == 0 ? reach : 1.0) * nl * mix(diffuse / PI, vec3(specular), reflected);
     }
     return light;
 }

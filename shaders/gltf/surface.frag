@@ -1,53 +1,10 @@
-// Every material of the scene. Its textures and samplers are handles in a storage buffer.
+// Every material of the scene.
 #version 460
-#include "surface.glsl"
+#include "material.glsl"
 #include "lighting.glsl"
+#include "shadows.glsl"
 
-struct Map {
-    vec3 to_u;  // the rows of a transform of (u, v, 1)
-    Texture2DHandle image;
-    vec3 to_v;
-    SamplerHandle filtering;
-    uint uv_set;
-};
-
-const int BASE_COLOR = 0, NORMAL = 1, METAL_ROUGHNESS = 2, EMISSIVE = 3, OCCLUSION = 4;
-
-struct Material {
-    vec4 base_color;
-    vec3 emissive;
-    float alpha_cutoff;
-    float metal;
-    float roughness;
-    float normal_scale;
-    float occlusion_strength;
-    bool double_sided;
-    bool blended;
-    bool unlit;
-    Map maps[5];
-};
-
-BINDLESS_BUFFER(Materials, Material)
-
-layout(location = 0) in vec3 to_eye;
-layout(location = 1) in vec3 normal;
-layout(location = 2) in vec4 tangent;
-layout(location = 3) in vec4 uvs;
-layout(location = 4) in vec4 tint;
-layout(location = 5) flat in uint material_index;
-layout(location = 6) flat in float handedness;
 layout(location = 0) out vec4 color;
-
-vec2 map_uv(Map map) {
-    vec3 uv = vec3(map.uv_set == 0u ? uvs.xy : uvs.zw, 1.0);
-    return vec2(dot(map.to_u, uv), dot(map.to_v, uv));
-}
-
-// A whole triangle takes the same branch, so derivatives hold.
-vec4 sample_map(Map map) {
-    if (map.image.bits == 0u) return vec4(1.0);
-    return texture(bindlessSampler2D(map.image, map.filtering), map_uv(map));
-}
 
 // The unit vector along the part of `v` that is square to `n`, or zero.
 vec3 along_surface(vec3 v, vec3 n) {
@@ -80,7 +37,7 @@ void main() {
     float side = gl_FrontFacing ? handedness : -handedness;
     if (side < 0.0 && !material.double_sided) discard;
 
-    vec4 base = material.base_color * tint * sample_map(material.maps[BASE_COLOR]);
+    vec4 base = base_color(material);
     vec3 n = front_normal(material, side) * side;
     vec2 finish = sample_map(material.maps[METAL_ROUGHNESS]).bg * vec2(material.metal, material.roughness);
     finish = clamp(finish, 0.0, 1.0);
@@ -94,6 +51,7 @@ void main() {
     if (channel == 1u + EMISSIVE) color.rgb = emissive;
     if (channel == 1u + OCCLUSION) color.rgb = vec3(occlusion);
     if (channel == 0u && !material.unlit) {
-        color.rgb = tone_map(shade(base.rgb, finish.x, finish.y, occlusion, n, normalize(to_eye)) + emissive);
+        float reach = lamp_reach(eye - to_eye, n);
+        color.rgb = tone_map(shade(base.rgb, finish.x, finish.y, occlusion, n, normalize(to_eye), reach) + emissive);
     }
 }

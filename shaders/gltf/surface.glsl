@@ -7,4 +7,7 @@ layout(push_constant) uniform SurfacePush {
     Scene scene;
     BufferHandle vertices;
     BufferHandle materials;
+    BufferHandle cascades;  // none, without shadows
+    DepthTexture2DArrayHandle shadow_map;
+    ShadowSamplerHandle shadow_test;
 };

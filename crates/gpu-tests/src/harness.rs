@@ -111,3 +111,10 @@ impl Drop for Gpu {
 pub fn solid(texel: [u8; 4]) -> TextureData {
     TextureData::new_2d(vk::Format::R8G8B8A8_UNORM, 1, 1, texel.to_vec()).expect("it is consistent")
 }
+
+/// Fails unless the call was refused with these words.
+#[track_caller]
+pub fn refused<T: std::fmt::Debug>(result: bindless_renderer::Result<T>, words: &str) {
+    let error = result.expect_err(words).to_string();
+    assert!(error.contains(words), "{error}");
+}

@@ -82,7 +82,8 @@ fn hooked(name: &CStr, real: *mut c_void) -> *const c_void {
         fallible 1 (a, b, c, d)
             c"vkAllocateMemory" c"vkCreateBuffer" c"vkCreateImage" c"vkCreateImageView"
             c"vkCreateSampler" c"vkCreateSemaphore" c"vkCreateCommandPool" c"vkCreateShaderModule"
-            c"vkCreateDescriptorPool" c"vkCreateDescriptorSetLayout" c"vkCreatePipelineLayout";
+            c"vkCreateDescriptorPool" c"vkCreateDescriptorSetLayout" c"vkCreatePipelineLayout"
+            c"vkCreatePipelineCache" c"vkCreateQueryPool";
         fallible 1 (a, b, c, d, e, f) c"vkCreateGraphicsPipelines" c"vkCreateComputePipelines";
         fallible 0 (a) c"vkEndCommandBuffer" c"vkQueueWaitIdle";
         fallible 0 (a, b) c"vkBeginCommandBuffer";
@@ -95,7 +96,8 @@ fn hooked(name: &CStr, real: *mut c_void) -> *const c_void {
             c"vkFreeMemory" c"vkDestroyBuffer" c"vkDestroyImage" c"vkDestroyImageView"
             c"vkDestroySampler" c"vkDestroySemaphore" c"vkDestroyCommandPool"
             c"vkDestroyShaderModule" c"vkDestroyDescriptorPool" c"vkDestroyDescriptorSetLayout"
-            c"vkDestroyPipelineLayout" c"vkDestroyPipeline";
+            c"vkDestroyPipelineLayout" c"vkDestroyPipeline" c"vkDestroyPipelineCache"
+            c"vkDestroyQueryPool";
     }
     real
 }
@@ -104,14 +106,23 @@ fn hooked(name: &CStr, real: *mut c_void) -> *const c_void {
 ///
 /// The counts are the process's, so use one at a time.
 pub fn instrumented(host: &Renderer, heap: &HeapDesc) -> ExistingDevice {
+    *HOST.lock().expect("no hook has panicked") = Some(host.device().clone());
+    lent(host, heap, hooked)
+}
+
+/// As [`instrumented`], with whatever `hook` puts in place of each of the driver's functions.
+pub fn lent(
+    host: &Renderer,
+    heap: &HeapDesc,
+    hook: fn(&CStr, *mut c_void) -> *const c_void,
+) -> ExistingDevice {
     let (instance, physical, handle) =
         (host.instance(), host.physical_device(), host.device().handle());
-    *HOST.lock().expect("no hook has panicked") = Some(host.device().clone());
     // SAFETY: the handles are the host's, and the hooks pass every call on.
     let (device, enabled) = unsafe {
         let load = |name: &CStr| {
             let real = instance.get_device_proc_addr(handle, name.as_ptr());
-            real.map_or(std::ptr::null(), |real| hooked(name, real as *mut c_void))
+            real.map_or(std::ptr::null(), |real| hook(name, real as *mut c_void))
         };
         let needs = DeviceNeeds::query(instance, physical, vk::API_VERSION_1_3, heap);
         let enabled = needs.and_then(|mut needs| Ok(needs.merge(Default::default())?.1));

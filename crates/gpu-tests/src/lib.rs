@@ -21,8 +21,8 @@ pub mod shaders;
 
 pub use example::{Picture, example, example_on, scratch};
 pub use gate::Gate;
-pub use harness::{Driver, Gpu, backend, check_device, driver, heap_desc, solid};
-pub use instrumented::{fail_call, instrumented, live_objects, stop_failing};
+pub use harness::{Driver, Gpu, backend, check_device, driver, heap_desc, refused, solid};
+pub use instrumented::{fail_call, instrumented, lent, live_objects, stop_failing};
 pub use random::Random;
 
 /// `assert_eq!` for results from the GPU. On a shim it only evaluates them.

@@ -36,7 +36,11 @@ fn draw(renderer: &Renderer) -> Result<Vec<u8>> {
             Strip { left: 0.5, right: 1.0, depth: 0.0, image: green.handle()? },
         ])?,
     };
-    frame.render(&PassDesc::new().color(&target, None))?.bind(&strips)?.draw(&push, 4..10, 0..2);
+    let targets = PassDesc::new().name("strips").color(&target, None);
+    frame.render(&targets)?.bind(&strips)?.draw(&push, 4..10, 0..1);
+    frame.render_parallel(&targets, 1, |mut parts| {
+        parts.try_for_each(|mut part| part.bind(&strips).map(|mut it| it.draw(&push, 4..10, 1..2)))
+    })??;
     frame.submit()?;
     renderer.read_texture(&target, 0, 0)
 }

@@ -129,7 +129,8 @@ pub enum NoPush {}
 
 /// Holds when a [`Shader<Self>`] can be part of a pipeline that is pushed a `P`.
 #[diagnostic::on_unimplemented(
-    message = "the shader's push constants are `{Self}`, but the pipeline's are `{P}`"
+    message = "the shader's push constants are `{Self}`, which a pipeline that is pushed `{P}` cannot take",
+    note = "`NoPush` describes a shader, never a pipeline: one without push constants is pushed `()`"
 )]
 pub trait AcceptsPush<P>: sealed::Sealed<P, Push = P> {}
 
@@ -138,7 +139,8 @@ pub trait AcceptsPush<P>: sealed::Sealed<P, Push = P> {}
 /// The shader build implements it for stages that declare different parts of the push constants.
 #[diagnostic::on_unimplemented(
     message = "the push constants `{Self}` and `{Other}` do not make one pipeline that is pushed a `{P}`",
-    note = "stages may declare different parts of the push constants, but must agree on the bytes that they share"
+    note = "stages may declare different parts of the push constants, but must agree on the bytes that they share",
+    note = "`NoPush` describes a shader, never a pipeline: one without push constants is pushed `()`"
 )]
 pub trait SharesPush<Other, P> {}
 

@@ -6,4 +6,5 @@ layout(push_constant) uniform Blit {
     Texture2DHandle image;
     SamplerHandle filtering;
     uint encode_srgb;
+    uint quarter_turns;  // clockwise, for a display that is turned
 } blit;

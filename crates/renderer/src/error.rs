@@ -86,6 +86,9 @@ fn remedy(result: vk::Result) -> &'static str {
         vk::Result::ERROR_DEVICE_LOST => {
             "Create a new renderer, and look for the cause with HeapDesc::checked"
         }
+        vk::Result::ERROR_SURFACE_LOST_KHR => {
+            "Drop the swapchain, and call Renderer::create_swapchain"
+        }
         vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => {
             "Drop resources, let their frames complete, and try again"
         }
@@ -100,4 +103,8 @@ pub(crate) fn failed(call: &'static str) -> impl FnOnce(vk::Result) -> Error {
 
 pub(crate) fn invalid(name: &str, problem: impl Into<String>) -> Error {
     Error::Invalid { name: name.into(), problem: problem.into() }
+}
+
+pub(crate) fn unusable(cause: impl std::fmt::Display) -> Error {
+    Error::Window { cause: cause.to_string() }
 }

@@ -50,10 +50,15 @@ pub use ash;
 pub use bindless_heap as heap;
 pub use glam;
 
-pub use device::{ExistingDevice, Validation, ValidationLog};
+pub use device::{Abilities, ExistingDevice, Validation, ValidationLog};
 pub use error::{Error, Result};
-pub use frame::{ComputePass, DrawIndexedIndirect, Draws, Frame, PassDesc, RenderPass};
-pub use pipeline::{Blend, ComputeDesc, ComputePipeline, GraphicsDesc, GraphicsPipeline};
+pub use frame::{
+    ComputePass, DrawIndexedIndirect, Draws, Frame, FrameIndices, MeshDraws, PassDesc, PassParts,
+    PassTime, Readback, RenderPass,
+};
+pub use pipeline::{
+    Blend, ComputeDesc, ComputePipeline, GraphicsDesc, GraphicsPipeline, MeshPipeline,
+};
 #[cfg(feature = "window")]
 pub use present::Swapchain;
 pub use renderer::{Renderer, RendererDesc, RendererStats};
@@ -67,5 +72,6 @@ pub use texture_data::{
 const _: () = {
     const fn shared<T: Send + Sync>() {}
     shared::<(Renderer, Streamer, Texture, Buffer<u32>, TextureData, Error)>();
-    shared::<(GraphicsPipeline<u32>, ComputePipeline<u32>)>();
+    shared::<(GraphicsPipeline<u32>, ComputePipeline<u32>, Readback<u32>)>();
+    shared::<(RenderPass<'_>, PassParts<'_>)>();
 };

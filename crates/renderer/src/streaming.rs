@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use bindless_heap::{Handle, Heap, ShaderHandle, slot};
 use parking_lot::Mutex;
@@ -22,7 +23,7 @@ impl Streamed {
     }
 }
 
-/// The best version of a streamed texture that the GPU has.
+/// The best version of a streamed texture that the GPU has, or is being sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Residency {
@@ -50,9 +51,16 @@ pub struct StreamerStats {
     pub evictions: u64,
 }
 
-struct Version {
+struct Shown {
     _texture: Texture,
     handle: ShaderHandle<slot::Texture2D>,
+}
+
+struct Version {
+    /// While `arriving` is on its way, this is what it replaces.
+    shown: Option<Shown>,
+    /// With the batch of background uploads that completes it.
+    arriving: Option<(u64, Shown)>,
     bytes: u64,
 }
 
@@ -76,6 +84,8 @@ impl Entry {
 #[derive(Default)]
 struct State {
     entries: HashMap<Streamed, Entry>,
+    /// Those that may have a version on its way.
+    arriving: Vec<Streamed>,
     uses: u64,
     stats: StreamerStats,
 }
@@ -144,10 +154,16 @@ impl Streamer {
         Ok(heap.free_stable(texture.0)?)
     }
 
-    /// The table for `bindlessStreamed`. The frame sees the versions of this moment, whatever
-    /// changes before it runs.
+    /// The table for `bindlessStreamed`. The frame sees the versions that have arrived by this
+    /// moment, whatever changes before it runs, and waits for no others.
     pub fn table(&self, frame: &mut Frame<'_>) -> Result<ShaderHandle<slot::Buffer>> {
         frame.recorder.gpu.check_owns(&self.gpu, "streamer")?;
+        let state = &mut *self.state.lock();
+        if let Some(background) = self.gpu.background().filter(|_| !state.arriving.is_empty()) {
+            let reached = background.reached(&self.gpu.core)?;
+            self.gpu.background_in_use.fetch_max(reached, Ordering::AcqRel);
+            state.take_up_arrivals(&self.gpu.heap, reached)?;
+        }
         Ok(self.gpu.heap.stable_table()?)
     }
 
@@ -169,7 +185,15 @@ impl Streamer {
         state.stats.bytes += reserved;
         // Frames and other uploads go on meanwhile.
         drop(state);
-        let uploaded = Texture::upload(&self.gpu, &name, data);
+        let uploaded = self.gpu.start_background().and_then(|background| {
+            let texture =
+                Texture::upload(&self.gpu, background.unwrap_or(&self.gpu.staging), &name, data)?;
+            let shown = Shown { handle: texture.handle()?, _texture: texture };
+            Ok(match background {
+                Some(it) => Version { shown: None, arriving: Some((it.latest(), shown)), bytes },
+                None => Version { shown: Some(shown), arriving: None, bytes },
+            })
+        });
 
         let state = &mut *self.state.lock();
         state.stats.bytes -= reserved;
@@ -180,12 +204,16 @@ impl Streamer {
         // The version that was to be replaced may have been evicted since.
         let growth = bytes.saturating_sub(entry.bytes(version));
         state.make_room(heap, texture, growth)?;
-        let new = Version { handle: uploaded.handle()?, _texture: uploaded, bytes };
-        state.install(heap, texture, version, Some(new))
+        state.install(heap, texture, version, Some(uploaded))
     }
 }
 
 impl Entry {
+    fn best(&self) -> ShaderHandle<slot::Texture2D> {
+        let mut shown = self.versions.iter().flatten().filter_map(|it| it.shown.as_ref());
+        shown.next_back().map(|it| it.handle).unwrap_or_default()
+    }
+
     fn residency(&self) -> Residency {
         match self.versions {
             [_, Some(_)] => Residency::Full,
@@ -211,11 +239,34 @@ impl State {
         self.stats.bytes -= entry.bytes(version);
         self.stats.full -= usize::from(entry.versions[FULL].is_some());
         // Its slot is freed only once no new table can lead there.
-        let _replaced = std::mem::replace(&mut entry.versions[version], new);
+        let mut replaced = std::mem::replace(&mut entry.versions[version], new);
+        if let Some(Version { shown, arriving: Some(_), .. }) = &mut entry.versions[version] {
+            *shown = replaced.as_mut().and_then(|it| it.shown.take());
+            self.arriving.push(texture);
+        }
         self.stats.bytes += entry.bytes(version);
         self.stats.full += usize::from(entry.versions[FULL].is_some());
-        let best = entry.versions.iter().flatten().next_back();
-        Ok(heap.set_stable(texture.0, best.map(|it| it.handle).unwrap_or_default())?)
+        Ok(heap.set_stable(texture.0, entry.best())?)
+    }
+
+    fn take_up_arrivals(&mut self, heap: &Heap, reached: u64) -> Result<()> {
+        let mut outcome = Ok(());
+        self.arriving.retain(|texture| {
+            let Some(entry) = self.entries.get_mut(texture) else { return false };
+            // As in `install`, what they replace goes only after the table has changed.
+            let replaced = entry.versions.each_mut().map(|version| {
+                let version = version.as_mut()?;
+                let (_, arrived) = version.arriving.take_if(|it| it.0 <= reached)?;
+                Some(version.shown.replace(arrived))
+            });
+            if replaced.iter().any(Option::is_some)
+                && let Err(error) = heap.set_stable(texture.0, entry.best())
+            {
+                outcome = Err(error.into());
+            }
+            entry.versions.iter().flatten().any(|it| it.arriving.is_some())
+        });
+        outcome
     }
 
     /// Evicts until `needed` more bytes fit, or evicts nothing.

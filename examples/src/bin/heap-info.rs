@@ -9,7 +9,7 @@ use bindless_renderer::{Error, Renderer};
 
 const HELP: &str = "prints what heap this device gets. It draws nothing
   --sampled-images N         ask for this many sampled images
-  --probe                    print nothing; exit with 3 if no device will do";
+  --probe                    exit with 3, and say why, if no device will do";
 
 const NO_DEVICE: u8 = 3;
 
@@ -25,7 +25,7 @@ fn main() -> ExitCode {
         }
         let desc = renderer_desc(&options);
         if probe {
-            capable = Renderer::new(&desc.heap(heap)).is_ok();
+            capable = Renderer::new(&desc.heap(heap)).inspect_err(|why| eprintln!("{why}")).is_ok();
             return Ok(());
         }
 
@@ -35,6 +35,8 @@ fn main() -> ExitCode {
             DescriptorKind::UniformBuffer,
             DescriptorKind::CombinedImage,
             DescriptorKind::AccelerationStructure,
+            DescriptorKind::UniformTexelBuffer,
+            DescriptorKind::StorageTexelBuffer,
         ];
         for kind in optional {
             match Renderer::new(&desc.clone().heap(heap.clone().enable(kind))) {

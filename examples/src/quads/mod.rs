@@ -131,7 +131,7 @@ impl Example for Quads {
         let panels @ [left, right] = Panel::pair(screen);
         let material = |quad: u32| &self.materials[quad as usize % self.materials.len()];
 
-        let mut painting = frame.compute(&self.paint)?;
+        let mut painting = frame.compute_named("paint", &self.paint)?;
         for push in &self.painted {
             painting.dispatch(
                 &PaintPush { phase: push.phase + 0.15 * seconds, ..*push },
@@ -157,7 +157,8 @@ impl Example for Quads {
         };
 
         let night = [0.006, 0.007, 0.014, 1.0];
-        let mut pass = frame.render(&PassDesc::new().color(view.target, Some(night)))?;
+        let mut pass =
+            frame.render(&PassDesc::new().name("quads").color(view.target, Some(night)))?;
         pass.bind(&self.grid)?.draw(&GridPush { screen, cards }, 0..6, 0..self.left);
 
         let mut draws = pass.bind(&self.single)?;

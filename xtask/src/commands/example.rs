@@ -72,11 +72,19 @@ pub(crate) fn run_named(name: &str, args: &[OsString]) -> Result {
     let mut environment = Environment::default();
     if !passes("--help") && !passes("-h") {
         let driver = match options.driver {
-            None if has_capable_device(options.release)? => Driver::System,
-            None => {
-                say("no capable GPU here, so this runs on lavapipe, a software driver");
-                Driver::Lavapipe
+            None if options
+                .args
+                .iter()
+                .any(|it| it.as_encoded_bytes().starts_with(b"--gpu=") || it == "--gpu") =>
+            {
+                Driver::System
             }
+            None => refusal(options.release)?.map_or(Driver::System, |why| {
+                say(format_args!(
+                    "no capable GPU here, so this runs on lavapipe, a software driver\n{why}"
+                ));
+                Driver::Lavapipe
+            }),
             Some(chosen) => chosen,
         };
         driver.provide(&mut environment)?;
@@ -99,13 +107,21 @@ fn cargo_on(name: &str, environment: &Environment, subcommand: &str, release: bo
     command
 }
 
-fn has_capable_device(release: bool) -> Result<bool> {
+/// Why no device of this machine will do, if none will.
+fn refusal(release: bool) -> Result<Option<String>> {
     let environment = Environment::default();
     let built = cargo::build(&mut cargo_on(PROBE, &environment, "build", release))?;
     let mut probe = environment.command(cargo::binary(&built, PROBE)?);
-    probe.arg("--probe").stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    probe.arg("--probe").stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped());
     // A driver that crashes the probe is of no more use than one that it rejects.
-    Ok(process::spawn(&mut probe)?.wait()?.success())
+    let ended = process::spawn(&mut probe)?.wait_with_output()?;
+    let said = String::from_utf8_lossy(&ended.stderr).trim().to_owned();
+    let why = if said.is_empty() {
+        format!("the driver's test ended with {}", ended.status)
+    } else {
+        said
+    };
+    Ok((!ended.status.success()).then_some(why))
 }
 
 #[cfg(test)]

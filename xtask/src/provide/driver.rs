@@ -136,7 +136,11 @@ impl Driver {
             Self::System => return Ok(()),
             Self::Lavapipe => vulkan::lavapipe(environment)?,
             Self::SwiftShader => vulkan::swiftshader(environment)?,
-            Self::LavapipeNext => sid::driver(environment, "lvp_icd", None)?,
+            Self::LavapipeNext => {
+                // Its fast path for simple shaders swaps red and blue in an RGBA8 target.
+                environment.set("LP_PERF", "no_rast_linear");
+                sid::driver(environment, "lvp_icd", None)?
+            }
             Self::Shimmed(shim, chip) => {
                 // The shim's own variable reaches chips that are not listed here.
                 let chip = chip.map(Into::into).or_else(|| variable(shim.variable?));

@@ -8,6 +8,7 @@ use crate::engine::{Instance, SHADER_OBJECT_EXTENSIONS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extra {
+    ClipDistance,
     Geometry,
     Tessellation,
     /// With task shaders.
@@ -79,6 +80,7 @@ impl Wanted {
 
     fn flag(&mut self, extra: Extra) -> &mut vk::Bool32 {
         match extra {
+            Extra::ClipDistance => &mut self.core.features.shader_clip_distance,
             Extra::Geometry => &mut self.core.features.geometry_shader,
             Extra::Tessellation => &mut self.core.features.tessellation_shader,
             Extra::Mesh => &mut self.mesh.task_shader,

@@ -33,6 +33,14 @@ fn slang_draws_the_same_picture() {
 }
 
 #[test]
+fn the_inspector_covers_the_right_side_only() {
+    let [plain, inspected] = ["", " --inspector"]
+        .map(|more| demo("demo-inspector", &format!("--size 800x450 --frames 3 --checked{more}")));
+    let differs = |x| (0..450).any(|y| plain.at(x, y) != inspected.at(x, y));
+    assert_eq!([100, 300, 500, 790].map(differs), [false, false, true, true]);
+}
+
+#[test]
 fn it_scales_down_and_up() {
     for arguments in ["--quads 1 --textures 1", "--quads 2001 --textures 700"] {
         let picture =
@@ -48,9 +56,12 @@ fn bad_options_and_a_missing_layer_fail_with_their_cause() {
         assert_eq!(output.status.code(), Some(1));
         String::from_utf8_lossy(&output.stderr).into_owned()
     };
-    for (arguments, words) in
-        [("--size 0x4", "--size"), ("--quads 0", "--quads"), ("--colour", "'--colour'")]
-    {
+    for (arguments, words) in [
+        ("--size 0x4", "--size"),
+        ("--quads 0", "--quads"),
+        ("--colour", "'--colour'"),
+        ("--gpu Voodoo", "is not 'Voodoo'"),
+    ] {
         let message = failure(example("textured-quads").args(arguments.split(' ')));
         assert!(message.contains(words), "{message}");
     }

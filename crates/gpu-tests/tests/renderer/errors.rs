@@ -1,18 +1,12 @@
 //! Mistakes give named errors, and leave the renderer usable.
 
 use bindless_gpu_tests::shaders::tests::renderer::*;
-use bindless_gpu_tests::{Gpu, heap_desc, scratch, solid};
+use bindless_gpu_tests::{Gpu, heap_desc, refused, scratch, solid};
 use bindless_heap::{DescriptorKind, Shader, slot};
 use bindless_renderer::ash::vk::{self, Format};
 use bindless_renderer::*;
 
 use crate::drawing::{FORMAT, pipeline, pixels, target};
-
-#[track_caller]
-fn refused<T: std::fmt::Debug>(result: Result<T>, words: &str) {
-    let error = result.unwrap_err().to_string();
-    assert!(error.contains(words), "{error}");
-}
 
 #[test]
 fn bad_resources_are_refused() {
@@ -20,7 +14,7 @@ fn bad_resources_are_refused() {
     let image = |desc| gpu.create_image("image", &desc);
     refused(image(ImageDesc::new(FORMAT, [0, 4])), "'image': it is empty");
     refused(image(ImageDesc::new(FORMAT, [4, u32::MAX])), "height of 4294967295 is past");
-    refused(image(ImageDesc::new(FORMAT, [4, 4]).array(2).render_target()), "must be 2D");
+    refused(image(ImageDesc::new(FORMAT, [4, 4]).volume(2).render_target()), "must be 2D");
     refused(image(ImageDesc::new(Format::BC7_UNORM_BLOCK, [4, 4])), "compressed");
     refused(image(ImageDesc::new(Format::UNDEFINED, [4, 4])), "not a supported texture format");
     refused(image(ImageDesc::new(Format::D32_SFLOAT, [4, 4]).volume(2)), "D32_SFLOAT");

@@ -7,9 +7,9 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bindless_gpu_tests::{check_device, heap_desc};
-use bindless_renderer::ash::vk::Format;
-use bindless_renderer::{Renderer, RendererDesc, TextureData, Validation};
+use bindless_gpu_tests::{Gpu, check_device, heap_desc, refused};
+use bindless_renderer::ash::vk::{Format, PresentModeKHR};
+use bindless_renderer::{Renderer, RendererDesc, Swapchain, TextureData, Validation};
 use raw_window_handle as rwh;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt};
@@ -78,38 +78,71 @@ impl rwh::HasWindowHandle for Window {
     }
 }
 
-#[test]
-fn the_window_shows_each_picture_upright_at_each_size() {
+/// Presents until the window shows a picture that only this `blue` gives.
+fn show(renderer: &Renderer, swapchain: &mut Swapchain, window: &Window, blue: u8, size: [u32; 2]) {
+    let corners = [[0, 0], [255, 0], [0, 255], [255, 255]].map(|[red, green]| [red, green, blue]);
+    let texels = corners.map(|[red, green, blue]| [red, green, blue, 255]).concat();
+    let picture = TextureData::new_2d(Format::R8G8B8A8_SRGB, 2, 2, texels).unwrap();
+    let picture = renderer.create_texture("corners", &picture).unwrap();
+    window.resize(size);
+    let shown = || [0, 1, 2, 3].map(|n| window.pixel(n % 2 * (size[0] - 1), n / 2 * (size[1] - 1)));
+    let is_near = |shown: [[u8; 3]; 4]| {
+        shown.as_flattened().iter().zip(corners.as_flattened()).all(|(a, b)| a.abs_diff(*b) <= 1)
+    };
+    // A driver may present on a thread of its own.
+    let deadline = Instant::now() + Duration::from_secs(30);
+    while !is_near(shown()) {
+        assert!(Instant::now() < deadline, "at {size:?} the corners are {:?}", shown());
+        renderer.begin_frame().unwrap().present(swapchain, size, &picture).unwrap();
+        renderer.finish().unwrap();
+    }
+}
+
+fn with_window(test: impl FnOnce(&Renderer, Swapchain, &Arc<Window>)) {
     let (window, heap) = (Arc::new(Window::open()), heap_desc().checked(true));
     let desc = RendererDesc::default().heap(heap.clone()).validation(Validation::Standard);
-    let (renderer, mut swapchain) = Renderer::with_window(&desc, window.clone()).unwrap();
+    let (renderer, swapchain) = Renderer::with_window(&desc, window.clone()).unwrap();
     check_device(renderer.heap(), &heap);
-    for (blue, size @ [width, height]) in [(40, [64, 48]), (130, [100, 120]), (220, [2, 2])] {
-        let corners =
-            [[0, 0], [255, 0], [0, 255], [255, 255]].map(|[red, green]| [red, green, blue]);
-        let texels = corners.map(|[red, green, blue]| [red, green, blue, 255]).concat();
-        let picture = TextureData::new_2d(Format::R8G8B8A8_SRGB, 2, 2, texels).unwrap();
-        let picture = renderer.create_texture("corners", &picture).unwrap();
-        window.resize(size);
-        let shown =
-            || [0, 1, 2, 3].map(|n| window.pixel(n % 2 * (width - 1), n / 2 * (height - 1)));
-        let is_near = |shown: [[u8; 3]; 4]| {
-            shown
-                .as_flattened()
-                .iter()
-                .zip(corners.as_flattened())
-                .all(|(a, b)| a.abs_diff(*b) <= 1)
-        };
-        // A driver may present on a thread of its own.
-        let deadline = Instant::now() + Duration::from_secs(30);
-        while !is_near(shown()) {
-            assert!(Instant::now() < deadline, "at {size:?} the corners are {:?}", shown());
-            renderer.begin_frame().unwrap().present(&mut swapchain, size, &picture).unwrap();
-            renderer.finish().unwrap();
-        }
-    }
+    test(&renderer, swapchain, &window);
     assert_eq!(renderer.heap().take_faults(), []);
     let log = renderer.validation_log();
-    drop((swapchain, renderer));
+    drop(renderer);
     assert_eq!(log.errors(), [""; 0]);
+}
+
+#[test]
+fn the_window_shows_each_picture_upright_at_each_size() {
+    with_window(|renderer, mut swapchain, window| {
+        for (blue, size) in [(40, [64, 48]), (130, [100, 120]), (220, [2, 2])] {
+            show(renderer, &mut swapchain, window, blue, size);
+        }
+    });
+}
+
+#[test]
+fn each_present_mode_shows_its_picture() {
+    with_window(|renderer, mut swapchain, window| {
+        let modes = swapchain.present_modes().unwrap();
+        assert!(modes.contains(&PresentModeKHR::FIFO));
+        refused(swapchain.set_present_mode(PresentModeKHR::SHARED_DEMAND_REFRESH), "FIFO");
+        for (blue, mode) in [40, 100, 160, 220].into_iter().zip(modes) {
+            swapchain.set_present_mode(mode).unwrap();
+            show(renderer, &mut swapchain, window, blue, [16, 16]);
+        }
+    });
+}
+
+#[test]
+fn a_surface_is_made_again_and_for_a_second_window() {
+    with_window(|renderer, mut swapchain, window| {
+        let second = Arc::new(Window::open());
+        let mut other = renderer.create_swapchain(second.clone()).unwrap();
+        show(renderer, &mut swapchain, window, 40, [16, 16]);
+        show(renderer, &mut other, &second, 100, [20, 10]);
+        drop(swapchain);
+        let mut again = renderer.create_swapchain(window.clone()).unwrap();
+        show(renderer, &mut again, window, 160, [16, 16]);
+        show(renderer, &mut other, &second, 220, [20, 10]);
+        refused(Gpu::new(heap_desc()).create_swapchain(second), "with_window");
+    });
 }

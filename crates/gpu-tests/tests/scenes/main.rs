@@ -5,6 +5,7 @@ mod files;
 mod gltf_errors;
 mod gltf_geometry;
 mod gltf_materials;
+mod gltf_passes;
 mod streaming;
 mod view_texture;
 

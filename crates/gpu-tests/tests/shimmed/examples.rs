@@ -39,6 +39,7 @@ examples! {
     embed_in_every_style "embed" "--push-bytes" "256" "--samples" "4";
     faults "faults";
     gltf_scene "gltf-scene";
+    gltf_scene_with_everything "gltf-scene" "--shadows" "--samples" "4" "--inspector";
     heap_info "heap-info";
     streaming "streaming" "--textures" "256";
     tables "tables";

@@ -9,13 +9,21 @@ use bindless_heap::{DescriptorKind as Kind, PipelineLayout, TableBinding};
 
 use crate::rig::{Code, Extra, Rig};
 
-const FOLDERS: [&str; 3] =
-    ["../../assets/shaders", "../renderer/src/shaders", "tests/heap/version1"];
+const FOLDERS: [&str; 4] = [
+    "../../assets/shaders",
+    "../renderer/src/shaders",
+    "../egui/src/shaders",
+    "tests/heap/version1",
+];
 
 /// Shaders of one folder and stem make one pipeline. These make others.
 const COMBINATIONS: &[&[&str]] = &[
     &["bench/single.vert", "bench/plain.frag"],
     &["bench/single.vert", "bench/table.frag"],
+    &["gltf/surface.vert", "gltf/caster.frag"],
+    &["game/shape.vert", "game/shape.frag"],
+    &["game/shape.vert", "game/twice.frag"],
+    &["game/shape.task", "game/shape.mesh", "game/shape.frag"],
     &["heap/stages.vert", "tables/attachment.frag"],
     &["heap/stages.vert", "adoption/tinted.frag"],
     &["renderer/strips.vert", "renderer/strips.early.frag"],
@@ -25,7 +33,8 @@ const COMBINATIONS: &[&[&str]] = &[
 ];
 
 /// What an engine must enable for a shader with this in its name.
-const NEEDS: [(&str, Extra); 9] = [
+const NEEDS: [(&str, Extra); 10] = [
+    ("/clipped.", Extra::ClipDistance),
     ("/store.vert", Extra::VertexStores),
     (".tesc", Extra::Tessellation),
     (".geom", Extra::Geometry),

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Heap;
 use crate::checked::Checker;
+use crate::interface::INDEX_BITS;
 use crate::plan::region_of;
 use crate::slot::type_name;
 use crate::{Backend, DescriptorKind, Fault};
@@ -100,6 +101,8 @@ pub struct LiveSlot {
     pub kind: DescriptorKind,
     /// Its position there.
     pub index: u32,
+    /// Its handle as shaders take it, for `ShaderHandle::from_bits`.
+    pub bits: u32,
     /// The name of its type in [`slot`](crate::slot).
     pub slot_type: &'static str,
     /// Its label, if it has one.
@@ -171,6 +174,7 @@ impl Heap {
             self.arrays[kind].slots.live().map(move |it| LiveSlot {
                 kind,
                 index: it.index,
+                bits: (it.generation as u32) << INDEX_BITS | it.index,
                 slot_type: type_name(kind, it.view),
                 label: labels.get(&(kind, it.index)).map(ToString::to_string),
             })

@@ -6,7 +6,7 @@ use ash::vk::{self, Handle};
 use ash::{ext, khr};
 
 use super::{Validation, ValidationLog};
-use crate::error::{Error, Result, failed};
+use crate::error::{Error, Result, failed, unusable};
 
 pub(super) const API_VERSION: u32 = vk::API_VERSION_1_3;
 const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -17,18 +17,16 @@ pub(crate) struct Instance {
     pub(crate) log: ValidationLog,
     pub(super) debug_utils: bool,
     messenger: vk::DebugUtilsMessengerEXT,
-    /// The window's. It is here because it is made before the device, and must go after the swapchain.
-    pub(crate) surface: vk::SurfaceKHR,
-    /// Keeps the window alive for as long as its surface.
     #[cfg_attr(not(feature = "window"), expect(dead_code))]
-    pub(crate) window: Option<Box<dyn Send + Sync>>,
+    pub(super) window_extensions: Vec<&'static CStr>,
 }
 
 impl Instance {
-    pub(crate) fn new(validation: Validation, window_extensions: &[&CStr]) -> Result<Self> {
-        // SAFETY: loading the system's Vulkan library runs only its own initialisers.
-        let entry = unsafe { ash::Entry::load() };
-        let entry = entry.map_err(|error| Error::NoVulkan { cause: error.to_string() })?;
+    pub(crate) fn new(
+        validation: Validation,
+        window_extensions: Vec<&'static CStr>,
+    ) -> Result<Self> {
+        let entry = load()?;
         // SAFETY: these only query the loader.
         let (available, layers) = unsafe {
             (
@@ -45,8 +43,7 @@ impl Instance {
         }
 
         if let Some(missing) = window_extensions.iter().find(|name| !has(name)) {
-            let cause = format!("no driver has {}", missing.to_string_lossy());
-            return Err(Error::Window { cause });
+            return Err(unusable(format!("no driver has {}", missing.to_string_lossy())));
         }
 
         let debug_utils = validate || has(ext::debug_utils::NAME);
@@ -88,8 +85,8 @@ impl Instance {
             vk::Result::ERROR_LAYER_NOT_PRESENT => Error::NoValidationLayer,
             result => Error::Vulkan { call: "vkCreateInstance", result },
         })?;
-        let (messenger, surface) = Default::default();
-        let mut instance = Self { raw, entry, log, debug_utils, messenger, surface, window: None };
+        let messenger = Default::default();
+        let mut instance = Self { raw, entry, log, debug_utils, messenger, window_extensions };
         if validate {
             let info = instance.log.messenger_info();
             // SAFETY: the extension is enabled, and `log` outlives the messenger.
@@ -103,9 +100,20 @@ impl Instance {
     fn debug(&self) -> ext::debug_utils::Instance {
         ext::debug_utils::Instance::new(&self.entry, &self.raw)
     }
+}
 
-    pub(crate) fn surfaces(&self) -> khr::surface::Instance {
-        khr::surface::Instance::new(&self.entry, &self.raw)
+fn load() -> Result<ash::Entry> {
+    // macOS does not search where Homebrew and the Vulkan SDK put the loader.
+    let prefixes = ["VULKAN_SDK", "HOMEBREW_PREFIX"].into_iter().filter_map(std::env::var_os);
+    let prefixes = prefixes.chain(["/opt/homebrew", "/usr/local"].map(Into::into));
+    let others = prefixes.filter(|_| cfg!(target_os = "macos"));
+    let mut others = others.map(|it| std::path::Path::new(&it).join("lib/libvulkan.1.dylib"));
+    // SAFETY: loading the system's Vulkan library runs only its own initialisers.
+    unsafe {
+        ash::Entry::load().or_else(|error| {
+            let found = others.find_map(|path| ash::Entry::load_from(path).ok());
+            found.ok_or(Error::NoVulkan { cause: error.to_string() })
+        })
     }
 }
 
@@ -129,9 +137,6 @@ impl Drop for Instance {
     fn drop(&mut self) {
         // SAFETY: these are ours, and the device was destroyed first.
         unsafe {
-            if !self.surface.is_null() {
-                self.surfaces().destroy_surface(self.surface, None);
-            }
             if !self.messenger.is_null() {
                 self.debug().destroy_debug_utils_messenger(self.messenger, None);
             }

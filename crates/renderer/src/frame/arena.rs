@@ -26,11 +26,16 @@ impl Arena {
         self.used = 0;
     }
 
-    /// Returns where the bytes went. There is room to round their length up to a word.
-    pub(super) fn write(&mut self, bytes: &[u8]) -> Result<(&RawBuffer, u64)> {
+    /// Returns where the bytes went. There is room to round their length up to a word. The
+    /// offset is a multiple of `unit` too.
+    pub(super) fn write(&mut self, bytes: &[u8], unit: u64) -> Result<(&RawBuffer, u64)> {
         let core = &self.gpu.core;
         let alignment = core.limits.min_storage_buffer_offset_alignment.max(16);
         let size = (bytes.len() as u64).next_multiple_of(alignment);
+        // Units are powers of two, or three times one.
+        self.used = self.used.next_multiple_of(
+            alignment.max(unit.next_power_of_two()) * if unit.is_power_of_two() { 1 } else { 3 },
+        );
         let capacity = self.buffer.as_ref().map_or(0, |it| it.size);
         let buffer = match self.buffer.take_if(|_| self.used + size <= capacity) {
             Some(buffer) => buffer,

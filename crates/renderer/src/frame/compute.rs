@@ -4,9 +4,10 @@ use ash::vk;
 use bytemuck::Pod;
 
 use super::Frame;
+use super::targets::Targets;
 use crate::error::{Result, invalid};
 use crate::pipeline::{Blend, ComputePipeline};
-use crate::queue::barrier;
+use crate::resource::Buffer;
 
 /// Dispatches of one pipeline. They may overlap; start another pass to read what they wrote.
 #[derive(Debug)]
@@ -21,13 +22,31 @@ impl Frame<'_> {
         &'a mut self,
         pipeline: &'a ComputePipeline<P>,
     ) -> Result<ComputePass<'a, P>> {
-        self.check_no_pass()?;
+        self.begin_compute(None, pipeline)
+    }
+
+    /// As [`compute`](Self::compute), with a debug label and a place in
+    /// [`Renderer::pass_times`](crate::Renderer::pass_times).
+    pub fn compute_named<'a, P: Pod>(
+        &'a mut self,
+        name: &str,
+        pipeline: &'a ComputePipeline<P>,
+    ) -> Result<ComputePass<'a, P>> {
+        self.begin_compute(Some(name), pipeline)
+    }
+
+    fn begin_compute<'a, P>(
+        &'a mut self,
+        name: Option<&str>,
+        pipeline: &'a ComputePipeline<P>,
+    ) -> Result<ComputePass<'a, P>> {
+        self.prepare_pass(name)?;
         self.prime_textures()?;
         let (gpu, shared) = (&self.recorder.gpu, &pipeline.shared);
         gpu.check_owns(&shared.gpu, &shared.name)?;
         // SAFETY: no render pass is open, and a retired pipeline outlasts the frame.
         unsafe {
-            barrier(gpu.device(), self.cmd, &[]);
+            self.start(name);
             gpu.device().cmd_bind_pipeline(self.cmd, vk::PipelineBindPoint::COMPUTE, shared.raw());
         }
         Ok(ComputePass { frame: self, pipeline })
@@ -39,7 +58,7 @@ impl Frame<'_> {
             return Ok(());
         }
         // SAFETY: there are no attachments, and `compute` checked that no pass is open.
-        let mut pass = unsafe { self.begin_pass(Default::default(), [1, 1]) };
+        let mut pass = unsafe { self.begin_pass(Targets::of(None, [1, 1]), None) };
         pass.blit(Blend::Opaque, true, Default::default())
     }
 }
@@ -57,6 +76,26 @@ impl<P: Pod> ComputePass<'_, P> {
         unsafe {
             gpu.push(cmd, push);
             gpu.device().cmd_dispatch(cmd, groups[0], groups[1], groups[2]);
+        }
+        Ok(())
+    }
+
+    /// Runs as many workgroups as the three `u32`s at the start of `arguments[at]` say.
+    ///
+    /// # Safety
+    /// When the GPU reads them, they are within the device's `maxComputeWorkGroupCount`.
+    pub unsafe fn dispatch_indirect<A: Pod>(
+        &mut self,
+        push: &P,
+        arguments: &Buffer<A>,
+        at: u32,
+    ) -> Result<()> {
+        let (gpu, cmd) = (&self.frame.recorder.gpu, self.frame.cmd);
+        let offset = arguments.words_at::<3>(gpu, at..at.saturating_add(1))?;
+        // SAFETY: as in `dispatch`; the place was checked, and the caller vouches for the counts.
+        unsafe {
+            gpu.push(cmd, push);
+            gpu.device().cmd_dispatch_indirect(cmd, arguments.raw(), offset);
         }
         Ok(())
     }

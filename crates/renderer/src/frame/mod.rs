@@ -1,56 +1,51 @@
-//! Frames in flight.
+//! Recording and submitting a frame.
 
 mod arena;
+mod barriers;
 mod compute;
 mod draws;
+mod indirect;
 mod overlay;
+mod parallel;
 mod pass;
+mod readback;
+mod recorder;
+mod targets;
+mod timing;
+mod writes;
 
-use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use ash::vk;
-use bindless_heap::{BufferRange, ShaderHandle, slot};
-use bytemuck::Pod;
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::MutexGuard;
 
 pub use compute::ComputePass;
-pub use draws::{DrawIndexedIndirect, Draws};
+pub use draws::{Draws, MeshDraws};
+pub use indirect::DrawIndexedIndirect;
+pub use parallel::PassParts;
+pub use pass::RenderPass;
+pub use readback::Readback;
+pub(crate) use recorder::Recorder;
+use recorder::{CLEARS, Frames};
+pub use targets::PassDesc;
 #[cfg(feature = "window")]
-pub(crate) use pass::Attachment;
-pub use pass::{PassDesc, RenderPass};
+pub(crate) use targets::{Attachment, Targets};
+pub use timing::PassTime;
+pub use writes::FrameIndices;
 
-use crate::error::{Error, Result, invalid};
-use crate::pipeline::Blitter;
-use crate::queue::{Commands, barrier, point, submit};
-use crate::resource::{Buffer, Gpu, storage_bytes};
+use crate::error::{Result, invalid};
+use crate::queue::{point, record_clears, submit, wait_idle};
 
-struct InFlight {
-    /// One to clear new images, recorded last and run first; one for the frame.
-    commands: Commands<2>,
-    arena: arena::Arena,
-    number: u64,
-}
+const BIND_POINTS: [vk::PipelineBindPoint; 2] =
+    [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE];
 
-pub(crate) struct Frames {
-    slots: Vec<InFlight>,
-    current: usize,
-    waits: Vec<vk::SemaphoreSubmitInfo<'static>>,
-    signals: Vec<vk::SemaphoreSubmitInfo<'static>>,
-}
-
-impl Frames {
-    pub(crate) fn new(gpu: &Arc<Gpu>, count: usize) -> Result<Self> {
-        let slot = |_| {
-            let commands = gpu.core.create_commands(gpu.core.context.handles.graphics.0)?;
-            Ok(InFlight { commands, arena: arena::Arena::new(gpu), number: 0 })
-        };
-        let slots = (0..count).map(slot).collect::<Result<_>>()?;
-        Ok(Self { slots, current: 0, waits: Vec::new(), signals: Vec::new() })
-    }
-
-    fn slot(&mut self) -> &mut InFlight {
-        &mut self.slots[self.current]
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Recording,
+    /// All but the last pass is submitted.
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
+    Split,
+    Submitted,
 }
 
 /// One frame's commands, with the heap bound. Each pass sees all that the passes before it wrote.
@@ -61,41 +56,12 @@ pub struct Frame<'r> {
     pub(crate) recorder: &'r Recorder,
     frames: MutexGuard<'r, Frames>,
     cmd: vk::CommandBuffer,
+    /// Unlike its number, no other frame has it, even if this one is discarded.
+    serial: u64,
     /// Still set once the borrow has ended only if the pass was leaked.
     pass_is_open: bool,
-}
-
-/// What frames are recorded with.
-pub(crate) struct Recorder {
-    pub(crate) blitter: Blitter,
-    frames: Mutex<Frames>,
-    pub(crate) gpu: Arc<Gpu>,
-}
-
-impl Recorder {
-    pub(crate) fn new(gpu: &Arc<Gpu>, frames_in_flight: usize) -> Result<Self> {
-        let frames = Mutex::new(Frames::new(gpu, frames_in_flight)?);
-        Ok(Self { blitter: Blitter::default(), frames, gpu: gpu.clone() })
-    }
-
-    pub(crate) fn begin_frame(&self) -> Result<Frame<'_>> {
-        let (gpu, mut frames) = (&self.gpu, self.frames.try_lock().ok_or(Error::FrameInProgress)?);
-        frames.waits.clear();
-        frames.signals.clear();
-        let slot = frames.slot();
-        gpu.core.wait(gpu.timeline, slot.number)?;
-        gpu.collect()?;
-        slot.arena.reset();
-        // SAFETY: the slot's last frame has completed, and we hold the lock.
-        let [_, cmd] = unsafe { slot.commands.restart(gpu.device()) }?;
-        let points = [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE];
-        // SAFETY: `cmd` has just begun, on the one queue that runs shaders.
-        unsafe {
-            gpu.heap.record_frame_start(cmd);
-            gpu.heap.bind(cmd, &points);
-        }
-        Ok(Frame { recorder: self, frames, cmd, pass_is_open: false })
-    }
+    waits_for_streaming: bool,
+    stage: Stage,
 }
 
 impl Frame<'_> {
@@ -105,47 +71,16 @@ impl Frame<'_> {
     }
 
     /// The command buffer, for commands of your own. Leave the heap bound and layouts as they were.
+    ///
+    /// From here on in this frame, each render pass ends in a barrier of its own.
     pub fn raw(&self) -> vk::CommandBuffer {
+        let mut barriers = self.frames.barriers.lock();
+        barriers.is_eager = true;
+        if barriers.is_pending() {
+            // SAFETY: nothing is pending while a pass is open, and retired images outlast the frame.
+            unsafe { barriers.record(self.recorder.gpu.device(), self.cmd) };
+        }
         self.cmd
-    }
-
-    /// Copies values into memory that lasts for this frame, and gives them a transient slot. No
-    /// values give the placeholder, whose length is 0.
-    pub fn upload<T: Pod>(&mut self, values: &[T]) -> Result<ShaderHandle<slot::Buffer>> {
-        if values.is_empty() {
-            return Ok(ShaderHandle::PLACEHOLDER);
-        }
-        let size = storage_bytes::<T>(&self.recorder.gpu, "frame upload", values.len())?;
-        let (buffer, offset) = self.frames.slot().arena.write(bytemuck::cast_slice(values))?;
-        let range = BufferRange::whole(buffer.raw, buffer.size).slice(offset, size);
-        // SAFETY: the arena keeps the buffer until this frame has completed.
-        Ok(unsafe { self.recorder.gpu.heap.transient(&[range]) }?)
-    }
-
-    /// Overwrites part of a buffer, from element `first`. Earlier passes and frames see the old values.
-    pub fn write_buffer<T: Pod>(
-        &mut self,
-        buffer: &Buffer<T>,
-        first: usize,
-        values: &[T],
-    ) -> Result<()> {
-        self.check_no_pass()?;
-        let gpu = &self.recorder.gpu;
-        gpu.check_owns(&buffer.gpu, &buffer.name)?;
-        buffer.check_range(first, first.saturating_add(values.len()))?;
-        let bytes: &[u8] = bytemuck::cast_slice(values);
-        if bytes.is_empty() {
-            return Ok(());
-        }
-        let (source, src_offset) = self.frames.slot().arena.write(bytes)?;
-        let (dst_offset, size) = ((first * size_of::<T>()) as u64, bytes.len() as u64);
-        let region = [vk::BufferCopy { src_offset, dst_offset, size }];
-        // SAFETY: no pass is open, the ranges were checked, and both buffers outlast the frame.
-        unsafe {
-            barrier(gpu.device(), self.cmd, &[]);
-            gpu.device().cmd_copy_buffer(self.cmd, source.raw, buffer.raw(), &region);
-        }
-        Ok(())
     }
 
     /// Holds the frame back until a semaphore reaches `value`, which a binary one ignores.
@@ -164,15 +99,21 @@ impl Frame<'_> {
         self.frames.signals.push(point(semaphore, value));
     }
 
-    /// Submits the frame, after all uploads so far. Returns its number.
+    /// Makes the frame wait for streamed textures too, so that it may sample any slot of the heap.
+    pub fn wait_for_streaming(&mut self) {
+        self.waits_for_streaming = true;
+    }
+
+    /// Submits the frame, after all uploads so far but a [`Streamer`](crate::Streamer)'s. Returns
+    /// its number.
     pub fn submit(mut self) -> Result<u64> {
         self.submit_in_place()
     }
 
     pub(crate) fn submit_and_wait(mut self) -> Result<()> {
-        let (number, gpu) = (self.submit_in_place()?, &self.recorder.gpu);
-        gpu.core.wait(gpu.timeline, number)?;
-        gpu.collect()
+        let (number, recorder) = (self.submit_in_place()?, self.recorder);
+        recorder.gpu.core.wait(recorder.gpu.timeline, number)?;
+        recorder.collect(&mut self.frames)
     }
 
     /// Safe code can forget a pass, so `&mut self` does not prove that it has ended.
@@ -183,27 +124,114 @@ impl Frame<'_> {
         Ok(())
     }
 
-    fn submit_in_place(&mut self) -> Result<u64> {
+    /// Checks that a pass can start. Nothing after this fails.
+    fn prepare_pass(&mut self, name: Option<&str>) -> Result<()> {
         self.check_no_pass()?;
-        let (gpu, number, frames) = (&self.recorder.gpu, self.number(), &mut *self.frames);
-        frames.waits.push(gpu.staging.flush(&gpu.core)?);
-        frames.signals.push(point(gpu.timeline, number));
-        let buffers = frames.slot().commands.buffers;
+        name.map_or(Ok(()), |_| self.frames.slot().timer.prepare(&self.recorder.gpu.core))
+    }
+
+    /// Ends what came before with a barrier, and starts a named pass if there is a name.
+    ///
+    /// # Safety
+    /// No render pass is open.
+    unsafe fn start(&mut self, name: Option<&str>) {
+        let (core, frames) = (&self.recorder.gpu.core, &mut *self.frames);
+        // SAFETY: passed on to the caller, and retired images outlast the frame.
+        unsafe {
+            frames.slot().timer.end(core, self.cmd);
+            frames.barriers.get_mut().record(core.device(), self.cmd);
+            name.iter().for_each(|name| frames.slot().timer.begin(core, self.cmd, name));
+        }
+    }
+
+    /// Submits all so far, so that it does not wait for what the rest of the frame waits for.
+    #[cfg(feature = "window")]
+    pub(crate) fn split(&mut self) -> Result<()> {
+        let gpu = &self.recorder.gpu;
+        drop(self.send(false)?);
+        self.stage = Stage::Split;
+        // SAFETY: the buffer is reset with the pool, and only this begins it.
+        unsafe {
+            self.cmd = self.frames.slot().commands.begin(gpu.device(), recorder::LAST, None)?;
+            gpu.heap.bind(self.cmd, &BIND_POINTS);
+        }
+        Ok(())
+    }
+
+    fn submit_in_place(&mut self) -> Result<u64> {
+        let (gpu, number) = (&self.recorder.gpu, self.number());
+        self.frames.signals.push(point(gpu.timeline, number));
         // Held until the frame has ended. An image made meanwhile is then retired no earlier than
         // the next frame, which is the one that clears it.
-        let mut to_clear = gpu.to_clear.lock();
-        // SAFETY: both buffers are recording with no pass open, and `Gpu::retire` keeps whatever
-        // they name until this frame has completed.
-        unsafe {
-            to_clear.iter().for_each(|image| image.record_clear(gpu.device(), buffers[0]));
-            gpu.heap.record_frame_end(self.cmd);
-            submit(gpu.device(), &gpu.queues.graphics, buffers, &frames.waits, &frames.signals)?;
-        }
-        to_clear.clear();
+        let _to_clear = self.send(true)?;
         gpu.heap.end_frame();
+        let frames = &mut *self.frames;
+        frames.readbacks.drain(..).for_each(|it| it.store(number, Ordering::Release));
         frames.slot().number = number;
         frames.current = (frames.current + 1) % frames.slots.len();
+        self.stage = Stage::Submitted;
         Ok(number)
+    }
+}
+
+impl<'r> Frame<'r> {
+    /// Submits what is recorded, with the signals if it is the last. Returns the lock on new images.
+    fn send(&mut self, is_last: bool) -> Result<MutexGuard<'r, Vec<crate::queue::Image>>> {
+        self.check_no_pass()?;
+        let (gpu, frames, cmd) = (&self.recorder.gpu, &mut *self.frames, self.cmd);
+        let (device, queue) = (gpu.device(), &gpu.queues.graphics);
+        frames.waits.push(gpu.staging.flush(&gpu.core)?);
+        if let Some(background) = gpu.background() {
+            let all = background.flush(&gpu.core)?;
+            let in_use = all.value(gpu.background_in_use.load(Ordering::Acquire));
+            frames.waits.push(if self.waits_for_streaming { all } else { in_use });
+        }
+        let mut to_clear = gpu.to_clear.lock();
+        // SAFETY: `cmd` is recording with no pass open, and `Gpu::retire` keeps whatever the
+        // buffers name until this frame has completed.
+        unsafe {
+            frames.slot().timer.end(&gpu.core, cmd);
+            if frames.barriers.get_mut().is_pending() {
+                frames.barriers.get_mut().record(device, cmd);
+            }
+            if !frames.readbacks.is_empty() {
+                readback::record_host_barrier(device, cmd);
+            }
+            gpu.heap.record_frame_end(cmd);
+            let commands = frames.slot().commands;
+            let signals = if is_last { &frames.signals[..] } else { &[] };
+            if to_clear.is_empty() || self.stage == Stage::Split {
+                record_clears(device, cmd, &to_clear);
+                submit(device, queue, [cmd], &frames.waits, signals)?;
+            } else {
+                let clears = commands.begin(device, CLEARS, None)?;
+                record_clears(device, clears, &to_clear);
+                submit(device, queue, [clears, cmd], &frames.waits, signals)?;
+            }
+        }
+        to_clear.clear();
+        frames.waits.clear();
+        Ok(to_clear)
+    }
+}
+
+impl Drop for Frame<'_> {
+    fn drop(&mut self) {
+        if self.stage == Stage::Submitted {
+            return;
+        }
+        // Its first part runs, and no number will tell when it is done.
+        let gpu = &self.recorder.gpu;
+        if let Some(Err(error)) =
+            (self.stage == Stage::Split).then(|| wait_idle(gpu.device(), &gpu.queues.graphics))
+        {
+            log::warn!("while abandoning a frame: {error}");
+        }
+        self.frames.slot().timer.reset();
+        self.frames
+            .readbacks
+            .drain(..)
+            .for_each(|it| it.store(readback::DISCARDED, Ordering::Release));
     }
 }
 

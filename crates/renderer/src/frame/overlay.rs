@@ -10,10 +10,10 @@ use crate::shaders::Blit;
 
 impl RenderPass<'_> {
     /// Blends a 2D texture over a rectangle, in pixels from the top left. It ignores depth.
-    /// The pass has at most one colour target.
+    /// A viewport moves and scales it. The pass has at most one colour target.
     pub fn draw_texture(&mut self, texture: &Texture, corner: Vec2, size: Vec2) -> Result<()> {
         self.recorder.gpu.check_owns(&texture.gpu, &texture.name)?;
-        if self.renders_to(texture) {
+        if self.targets.images().any(|it| it.0.overlaps(&texture.image)) {
             return Err(invalid(&texture.name, "the pass renders to it. Draw it in a later pass"));
         }
         // A target that the shader does not write would get undefined values.
@@ -22,7 +22,7 @@ impl RenderPass<'_> {
             return Err(invalid(&texture.name, problem));
         }
         let image = texture.handle()?;
-        let scale = 2.0 / UVec2::from(self.size).as_vec2();
+        let scale = 2.0 / UVec2::from(self.canvas.size).as_vec2();
         let (corner, size) = (corner * scale - 1.0, size * scale);
         self.blit(Blend::Alpha, texture.filters, Blit { corner, size, image, ..Default::default() })
     }

@@ -1,190 +1,181 @@
 //! Render passes, with dynamic rendering.
 
-use std::marker::PhantomData;
+use ash::vk;
+use glam::{IVec2, UVec2, Vec2};
 
-use ash::vk::{self, ImageLayout as Layout};
-
+use super::recorder::Frames;
+use super::targets::{PassDesc, Targets};
 use super::{Frame, Recorder};
 use crate::error::{Result, invalid};
-use crate::pipeline::{DEPTH, Formats, MAX_COLORS, too_many_colors};
-use crate::queue::{Image, barrier};
-use crate::resource::Texture;
-
-/// What a pass renders to. The targets have one size, and cannot be sampled during the pass.
-#[derive(Clone, Copy, Default)]
-#[must_use]
-pub struct PassDesc<'a> {
-    targets: [Option<(&'a Texture, Option<vk::ClearValue>)>; MAX_COLORS + 1],
-    colors: usize,
-}
-
-impl<'a> PassDesc<'a> {
-    /// No targets yet.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Adds a colour target, of up to four. With `None` it keeps its content.
-    pub fn color(mut self, target: &'a Texture, clear: Option<[f32; 4]>) -> Self {
-        use crate::texture_data::{Sampled, sampled_as};
-        let color = clear.map(|float32| match sampled_as(target.format()) {
-            Sampled::Float => vk::ClearColorValue { float32 },
-            Sampled::Unsigned => vk::ClearColorValue { uint32: float32.map(|it| it as u32) },
-            Sampled::Signed => vk::ClearColorValue { int32: float32.map(|it| it as i32) },
-        });
-        if self.colors < MAX_COLORS {
-            self.targets[self.colors] = Some((target, color.map(|color| vk::ClearValue { color })));
-        }
-        Self { colors: self.colors + 1, ..self }
-    }
-
-    /// Sets the depth buffer. With `None` it keeps its content. The value is clamped to 0..=1.
-    pub fn depth(mut self, target: &'a Texture, clear: Option<f32>) -> Self {
-        let clear = clear.map(|depth| {
-            let depth = if depth.is_nan() { 1.0 } else { depth.clamp(0.0, 1.0) };
-            vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth, stencil: 0 } }
-        });
-        self.targets[DEPTH] = Some((target, clear));
-        self
-    }
-}
-
-impl std::fmt::Debug for PassDesc<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_list().entries(self.targets.iter().flatten().map(|it| it.0)).finish()
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Attachment {
-    pub(crate) image: Image,
-    pub(crate) view: vk::ImageView,
-    pub(crate) format: vk::Format,
-    pub(crate) clear: Option<vk::ClearValue>,
-}
+use crate::pipeline::Formats;
+use crate::resource::Gpu;
 
 /// An open render pass. It ends when dropped, and later passes can then sample its targets.
 pub struct RenderPass<'a> {
-    pub(crate) recorder: &'a Recorder,
+    pub(super) recorder: &'a Recorder,
+    pub(super) canvas: Canvas<'a>,
+    pub(super) targets: Targets,
+    pub(super) formats: Formats,
+    /// The frame, and its note that a pass is open. A part of a parallel pass ends nothing.
+    frame: Option<(&'a mut Frames, &'a mut bool)>,
+}
+
+/// What draws are recorded with.
+#[derive(Clone, Copy)]
+pub(super) struct Canvas<'a> {
+    pub(super) gpu: &'a std::sync::Arc<Gpu>,
     pub(super) cmd: vk::CommandBuffer,
-    pub(crate) formats: Formats,
-    pub(crate) size: [u32; 2],
-    restore: [vk::ImageMemoryBarrier2<'static>; MAX_COLORS + 1],
-    targets: usize,
-    is_open: &'a mut bool,
-    /// Keeps the frame borrowed, and the pass on its thread.
-    frame: PhantomData<&'a mut Frame<'a>>,
+    pub(super) size: [u32; 2],
+    pub(super) frame_serial: u64,
+}
+
+impl Canvas<'_> {
+    pub(super) fn viewport(&self, corner: Vec2, size: Vec2) -> Result<()> {
+        let limits = &self.gpu.core.limits;
+        let (most, [low, high]) =
+            (UVec2::from(limits.max_viewport_dimensions).as_vec2(), limits.viewport_bounds_range);
+        let is_within =
+            |at: Vec2| at.cmpge(Vec2::splat(low)).all() && at.cmple(Vec2::splat(high)).all();
+        if !(size.x > 0.0
+            && size.abs().cmple(most).all()
+            && is_within(corner)
+            && is_within(corner + size))
+        {
+            let problem = format!(
+                "{size} at {corner} is not possible. Give it a width, at most {most}, from {low} to {high}"
+            );
+            return Err(invalid("viewport", problem));
+        }
+        let viewport = vk::Viewport {
+            x: corner.x,
+            y: corner.y,
+            width: size.x,
+            height: size.y,
+            min_depth: 0.0,
+            max_depth: 1.0,
+        };
+        // SAFETY: the buffer is recording, and the viewport was checked.
+        unsafe { self.gpu.device().cmd_set_viewport(self.cmd, 0, &[viewport]) };
+        Ok(())
+    }
+
+    pub(super) fn scissor(&self, corner: IVec2, size: UVec2) {
+        let within = |at: IVec2| at.clamp(IVec2::ZERO, UVec2::from(self.size).as_ivec2());
+        let (start, end) = (within(corner), within(corner.saturating_add_unsigned(size)));
+        let [width, height] = (end - start).as_uvec2().into();
+        let area = vk::Rect2D {
+            offset: vk::Offset2D { x: start.x, y: start.y },
+            extent: vk::Extent2D { width, height },
+        };
+        // SAFETY: the buffer is recording, and the area lies within the targets.
+        unsafe { self.gpu.device().cmd_set_scissor(self.cmd, 0, &[area]) };
+    }
 }
 
 impl Frame<'_> {
     /// Starts a render pass, with the viewport on all of its targets.
     pub fn render(&mut self, desc: &PassDesc<'_>) -> Result<RenderPass<'_>> {
-        self.check_no_pass()?;
-        let each =
-            || desc.targets.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?.0)));
-        let (_, first) = each().next().ok_or_else(|| invalid("pass", "give it a target"))?;
-        if desc.colors > MAX_COLORS {
-            return Err(too_many_colors("pass"));
-        }
-        for (at, target) in each() {
-            self.recorder.gpu.check_owns(&target.gpu, &target.name)?;
-            let problem = if !target.desc.is_attachment() {
-                "it is not a render target. Create it with ImageDesc::render_target"
-            } else if target.desc.is_depth() != (at == DEPTH) {
-                "give depth formats to PassDesc::depth, and the others to PassDesc::color"
-            } else if target.extent() != first.extent() {
-                "its size differs from the pass's other targets. Make them equal"
-            } else if each().any(|(before, it)| before < at && it.view == target.view) {
-                "it is in the pass twice. Use it once"
-            } else {
-                continue;
-            };
-            return Err(invalid(&target.name, problem));
-        }
-        let attachments = desc.targets.map(|target| {
-            let (it, clear) = target?;
-            Some(Attachment { image: it.image, view: it.view, format: it.format(), clear })
-        });
-        let [width, height, _] = first.extent();
+        self.prepare_pass(desc.name)?;
+        let targets = desc.check(&self.recorder.gpu)?;
         // SAFETY: the targets were checked, and retired ones outlast the frame.
-        Ok(unsafe { self.begin_pass(attachments, [width, height]) })
+        Ok(unsafe { self.begin_pass(targets, desc.name) })
     }
 
     /// # Safety
-    /// No pass is open. The attachments have this size and outlast the frame. Colours come first,
-    /// without gaps.
+    /// No pass is open. The attachments have their size, and outlast the frame.
     pub(crate) unsafe fn begin_pass(
         &mut self,
-        attachments: [Option<Attachment>; MAX_COLORS + 1],
-        size: [u32; 2],
+        targets: Targets,
+        name: Option<&str>,
     ) -> RenderPass<'_> {
-        let (mut formats, mut targets) = (Formats::default(), 0);
-        let mut infos = [vk::RenderingAttachmentInfo::default(); MAX_COLORS + 1];
-        let [mut enter, mut restore] = [[vk::ImageMemoryBarrier2::default(); MAX_COLORS + 1]; 2];
-        for (at, attachment) in attachments.into_iter().enumerate() {
-            let Some(Attachment { image, view, format, clear }) = attachment else { continue };
-            let (from, load) = match clear {
-                Some(_) => (Layout::UNDEFINED, vk::AttachmentLoadOp::CLEAR),
-                None => (image.layout, vk::AttachmentLoadOp::LOAD),
-            };
-            let layout = match at {
-                DEPTH => Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
-                _ => Layout::COLOR_ATTACHMENT_OPTIMAL,
-            };
-            let info = infos[at].image_view(view).image_layout(layout).load_op(load);
-            infos[at] =
-                info.store_op(vk::AttachmentStoreOp::STORE).clear_value(clear.unwrap_or_default());
-            formats.0[at] = format;
-            enter[targets] = image.transition(from, layout);
-            restore[targets] = image.transition(layout, image.layout);
-            targets += 1;
-        }
-        let area = vk::Rect2D::from(vk::Extent2D { width: size[0], height: size[1] });
-        let info = vk::RenderingInfo::default()
-            .render_area(area)
-            .layer_count(1)
-            .color_attachments(&infos[..formats.colors().len()])
-            .depth_attachment(&infos[DEPTH]);
-        let viewport = vk::Viewport::default().width(size[0] as f32).height(size[1] as f32);
-        let (recorder, cmd, device) = (self.recorder, self.cmd, self.recorder.gpu.device());
+        // SAFETY: passed on to the caller.
+        unsafe { self.enter(&targets, name, vk::RenderingFlags::empty()) };
+        self.pass_is_open = true;
+        let frame = Some((&mut *self.frames, &mut self.pass_is_open));
+        RenderPass::new(self.recorder, self.cmd, self.serial, targets, frame)
+    }
+
+    /// # Safety
+    /// As for [`Self::begin_pass`].
+    pub(super) unsafe fn enter(
+        &mut self,
+        targets: &Targets,
+        name: Option<&str>,
+        flags: vk::RenderingFlags,
+    ) {
+        let barriers = self.frames.barriers.get_mut();
+        targets.images().for_each(|(image, layout, keeps)| barriers.enter(&image, layout, keeps));
         // SAFETY: passed on to the caller.
         unsafe {
-            barrier(device, cmd, &enter[..targets]);
-            device.cmd_begin_rendering(cmd, &info);
-            device.cmd_set_viewport(cmd, 0, &[viewport.max_depth(1.0)]);
-            device.cmd_set_scissor(cmd, 0, &[area]);
+            self.start(name);
+            targets.begin_rendering(self.recorder.gpu.device(), self.cmd, flags);
         }
-        let is_open = &mut self.pass_is_open;
-        *is_open = true;
-        RenderPass { recorder, cmd, formats, size, restore, targets, is_open, frame: PhantomData }
     }
 }
 
-impl RenderPass<'_> {
-    pub(crate) fn renders_to(&self, texture: &Texture) -> bool {
-        self.restore[..self.targets].iter().any(|it| it.image == texture.raw())
+/// # Safety
+/// `cmd` is within the pass that [`Frame::enter`] began on these targets.
+pub(super) unsafe fn leave(
+    gpu: &Gpu,
+    cmd: vk::CommandBuffer,
+    frames: &mut Frames,
+    targets: &Targets,
+) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        gpu.device().cmd_end_rendering(cmd);
+        frames.slot().timer.end(&gpu.core, cmd);
+        let barriers = frames.barriers.get_mut();
+        targets.images().for_each(|(image, layout, _)| barriers.leave(&image, layout));
+        if barriers.is_eager {
+            barriers.record(gpu.device(), cmd);
+        }
+    }
+}
+
+impl<'a> RenderPass<'a> {
+    pub(super) fn new(
+        recorder: &'a Recorder,
+        cmd: vk::CommandBuffer,
+        frame_serial: u64,
+        targets: Targets,
+        frame: Option<(&'a mut Frames, &'a mut bool)>,
+    ) -> Self {
+        let canvas = Canvas { gpu: &recorder.gpu, cmd, size: targets.size, frame_serial };
+        // Every device allows a viewport as large as its largest target.
+        _ = canvas.viewport(Vec2::ZERO, UVec2::from(targets.size).as_vec2());
+        canvas.scissor(IVec2::ZERO, targets.size.into());
+        Self { recorder, canvas, formats: targets.formats(), targets, frame }
     }
 
-    /// The command buffer, for tables, viewports and commands of your own.
+    /// Maps later draws to this rectangle, in pixels from the top left. A negative height flips them.
+    pub fn viewport(&mut self, corner: Vec2, size: Vec2) -> Result<()> {
+        self.canvas.viewport(corner, size)
+    }
+
+    /// Keeps later draws within this rectangle, which may reach past the targets.
+    pub fn scissor(&mut self, corner: IVec2, size: UVec2) {
+        self.canvas.scissor(corner, size);
+    }
+
+    /// The command buffer, for tables and for commands of your own within this pass.
     pub fn raw(&self) -> vk::CommandBuffer {
-        self.cmd
+        self.canvas.cmd
     }
 }
 
 impl Drop for RenderPass<'_> {
     fn drop(&mut self) {
-        let device = self.recorder.gpu.device();
-        // SAFETY: `begin_pass` opened the pass, and put these images in these layouts.
-        unsafe {
-            device.cmd_end_rendering(self.cmd);
-            barrier(device, self.cmd, &self.restore[..self.targets]);
+        if let Some((frames, is_open)) = &mut self.frame {
+            // SAFETY: `begin_pass` opened the pass.
+            unsafe { leave(self.canvas.gpu, self.canvas.cmd, frames, &self.targets) };
+            **is_open = false;
         }
-        *self.is_open = false;
     }
 }
 
 impl std::fmt::Debug for RenderPass<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("RenderPass").field(&self.formats.list()).field(&self.size).finish()
+        f.debug_tuple("RenderPass").field(&self.formats.list()).field(&self.canvas.size).finish()
     }
 }

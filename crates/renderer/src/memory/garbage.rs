@@ -6,8 +6,8 @@ use parking_lot::Mutex;
 
 use super::{Core, Object};
 
-/// A value of each of the renderer's timelines.
-pub(crate) type Progress = [u64; 2];
+/// A frame, a batch of uploads, and a batch of background uploads.
+pub(crate) type Progress = [u64; 3];
 
 #[derive(Default)]
 pub(crate) struct Garbage(Mutex<VecDeque<(Progress, Object)>>);

@@ -2,6 +2,7 @@
 
 mod buffer;
 mod garbage;
+mod pipeline_cache;
 
 use std::ffi::CString;
 
@@ -19,6 +20,8 @@ pub(crate) enum Object {
     View(vk::ImageView),
     Buffer(vk::Buffer, vk_mem::Allocation),
     Pipeline(vk::Pipeline),
+    PipelineCache(vk::PipelineCache),
+    QueryPool(vk::QueryPool),
     Semaphore(vk::Semaphore),
     CommandPool(vk::CommandPool),
 }
@@ -99,6 +102,8 @@ impl Core {
                 Object::View(it) => device.destroy_image_view(it, None),
                 Object::Buffer(it, mut memory) => allocator.destroy_buffer(it, &mut memory),
                 Object::Pipeline(it) => device.destroy_pipeline(it, None),
+                Object::PipelineCache(it) => device.destroy_pipeline_cache(it, None),
+                Object::QueryPool(it) => device.destroy_query_pool(it, None),
                 Object::Semaphore(it) => device.destroy_semaphore(it, None),
                 Object::CommandPool(it) => device.destroy_command_pool(it, None),
             }

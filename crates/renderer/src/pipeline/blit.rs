@@ -37,9 +37,12 @@ impl Blitter {
         if known.is_none() {
             let desc = GraphicsDesc::new(BLIT_VERT, BLIT_FRAG).blend(blend);
             let desc = formats.colors().iter().fold(desc, |desc, format| desc.color(*format));
-            let desc = desc.depth(formats.depth(), vk::CompareOp::ALWAYS, false);
+            let desc =
+                desc.depth(formats.depth(), vk::CompareOp::ALWAYS, false).samples(formats.samples);
             // SAFETY: the shaders are ours, and get the handle of a live 2D texture.
-            let pipeline = Arc::new(unsafe { GraphicsPipeline::new(gpu, "draw_texture", &desc) }?);
+            let pipeline = Arc::new(unsafe {
+                GraphicsPipeline::new(gpu, "draw_texture", &desc, vk::ShaderStageFlags::VERTEX)
+            }?);
             let sampler = if linear { SamplerDesc::linear() } else { SamplerDesc::nearest() };
             let clamped = sampler.address(vk::SamplerAddressMode::CLAMP_TO_EDGE);
             let filtering = gpu.heap.sampler(&clamped)?.shader();

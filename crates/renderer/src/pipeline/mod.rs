@@ -2,6 +2,7 @@
 
 mod blit;
 mod build;
+mod check;
 mod desc;
 mod formats;
 mod reload;
@@ -11,15 +12,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk::{self, Handle};
-use bindless_heap::{LoadedShader, PipelineLayout};
+use bindless_heap::LoadedShader;
 
 pub(crate) use blit::Blitter;
-pub(crate) use desc::GraphicsState;
 pub use desc::{Blend, ComputeDesc, GraphicsDesc};
+use desc::{GraphicsState, Program};
 pub(crate) use formats::{DEPTH, Formats, MAX_COLORS, too_many_colors};
 pub(crate) use reload::Reloader;
 
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::memory::Object;
 use crate::resource::Gpu;
 
@@ -47,8 +48,7 @@ impl std::fmt::Debug for Stage {
 pub(crate) struct Shared {
     pub(crate) gpu: Arc<Gpu>,
     pub(crate) name: String,
-    stages: Vec<Stage>,
-    layout: Option<PipelineLayout>,
+    program: Program,
     /// `None` for compute.
     graphics: Option<(GraphicsState, Formats)>,
     raw: AtomicU64,
@@ -78,6 +78,9 @@ impl Drop for Shared {
 pub struct GraphicsPipeline<P> {
     pub(crate) shared: Arc<Shared>,
     pub(crate) formats: Formats,
+    /// Front, then back.
+    pub(crate) stencil_references: Option<[u32; 2]>,
+    pub(crate) has_tasks: bool,
     push: PhantomData<fn(P)>,
 }
 
@@ -87,15 +90,48 @@ pub struct ComputePipeline<P> {
     push: PhantomData<fn(P)>,
 }
 
+/// A pipeline of mesh shaders whose draws push a `P`. It may be dropped while frames are in flight.
+pub struct MeshPipeline<P>(pub(crate) GraphicsPipeline<P>);
+
 impl<P> GraphicsPipeline<P> {
+    /// `first` is the stage that must come before the fragments.
+    ///
     /// # Safety
     /// As for `Renderer::create_graphics_pipeline`.
-    pub(crate) unsafe fn new(gpu: &Arc<Gpu>, name: &str, desc: &GraphicsDesc<P>) -> Result<Self> {
-        let formats = desc.check(&gpu.core, name)?;
-        let graphics = Some((desc.state, formats));
+    pub(crate) unsafe fn new(
+        gpu: &Arc<Gpu>,
+        name: &str,
+        desc: &GraphicsDesc<P>,
+        first: vk::ShaderStageFlags,
+    ) -> Result<Self> {
+        use vk::ShaderStageFlags as Flags;
+        let (abilities, has) = (gpu.core.context.handles.abilities, |stage| {
+            desc.program.stages.iter().any(|it| it.flags == stage)
+        });
+        let problem = if !has(first) || has(Flags::VERTEX) && has(Flags::TASK_EXT) {
+            Some(
+                "give mesh and task shaders to create_mesh_pipeline, and vertex shaders to create_graphics_pipeline",
+            )
+        } else if has(Flags::MESH_EXT) && !abilities.mesh_shaders
+            || has(Flags::TASK_EXT) && !abilities.task_shaders
+        {
+            Some("the device lacks mesh or task shaders. Ask Renderer::abilities first")
+        } else {
+            None
+        };
+        problem.map_or(Ok(()), |problem| Err(invalid(name, problem)))?;
+        let formats = desc.state.check(&gpu.core, name)?;
         // SAFETY: passed on to the caller.
-        let shared = unsafe { share::<P>(gpu, name, desc.stages.clone(), desc.layout, graphics) }?;
-        Ok(Self { shared, formats, push: PhantomData })
+        let shared =
+            unsafe { share::<P>(gpu, name, &desc.program, Some((desc.state.clone(), formats))) }?;
+        let stencil_references = desc.state.stencil.map(|faces| faces.map(|it| it.reference));
+        Ok(Self {
+            shared,
+            formats,
+            stencil_references,
+            has_tasks: has(Flags::TASK_EXT),
+            push: PhantomData,
+        })
     }
 }
 
@@ -104,7 +140,7 @@ impl<P> ComputePipeline<P> {
     /// As for `Renderer::create_graphics_pipeline`.
     pub(crate) unsafe fn new(gpu: &Arc<Gpu>, name: &str, desc: &ComputeDesc<P>) -> Result<Self> {
         // SAFETY: passed on to the caller.
-        let shared = unsafe { share::<P>(gpu, name, vec![desc.stage.clone()], desc.layout, None) }?;
+        let shared = unsafe { share::<P>(gpu, name, &desc.program, None) }?;
         Ok(Self { shared, push: PhantomData })
     }
 }
@@ -114,8 +150,7 @@ impl<P> ComputePipeline<P> {
 unsafe fn share<P>(
     gpu: &Arc<Gpu>,
     name: &str,
-    stages: Vec<Stage>,
-    layout: Option<PipelineLayout>,
+    program: &Program,
     graphics: Option<(GraphicsState, Formats)>,
 ) -> Result<Arc<Shared>> {
     const { assert!(size_of::<P>().is_multiple_of(4), "pad push constants to whole words") };
@@ -125,11 +160,17 @@ unsafe fn share<P>(
         return Err(bindless_heap::Error::PushTooLarge { pipeline, needed, available }.into());
     }
     let (gpu, name, raw) = (gpu.clone(), name.into(), AtomicU64::new(0));
-    let shared = Shared { gpu, name, stages, layout, graphics, raw };
-    let code: Vec<_> = shared.stages.iter().map(|stage| &stage.embedded[..]).collect();
+    let shared = Shared { gpu, name, program: program.clone(), graphics, raw };
+    let code: Vec<_> = program.stages.iter().map(|stage| &stage.embedded[..]).collect();
     // SAFETY: passed on to the caller.
     shared.replace(unsafe { shared.build(&code) }?);
     Ok(Arc::new(shared))
+}
+
+impl<P> std::fmt::Debug for MeshPipeline<P> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("MeshPipeline").field(&self.0.shared.name).finish()
+    }
 }
 
 impl<P> std::fmt::Debug for GraphicsPipeline<P> {

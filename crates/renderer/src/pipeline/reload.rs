@@ -75,7 +75,8 @@ impl Watched {
             let metadata = std::fs::metadata(folder.join(file)).ok()?;
             Some((metadata.modified().ok()?, metadata.len()))
         };
-        let now: Vec<Stamp> = pipeline.stages.iter().map(|stage| stamp(&stage.file)).collect();
+        let now: Vec<Stamp> =
+            pipeline.program.stages.iter().map(|stage| stamp(&stage.file)).collect();
         // An edit to a shared include rewrites the stages one after another: wait for a quiet poll.
         let quiet = std::mem::replace(&mut self.seen, now) == self.seen;
         if quiet && self.tried != self.seen {
@@ -86,9 +87,10 @@ impl Watched {
     }
 
     fn rebuild(&mut self, folder: &Path, pipeline: &Shared) {
-        let embedded = || pipeline.stages.iter().map(|stage| stage.embedded.to_vec()).collect();
+        let embedded =
+            || pipeline.program.stages.iter().map(|stage| stage.embedded.to_vec()).collect();
         let current = self.code.get_or_insert_with(embedded);
-        let code: Vec<_> = (pipeline.stages.iter().zip(&*current))
+        let code: Vec<_> = (pipeline.program.stages.iter().zip(&*current))
             .map(|(stage, current)| {
                 std::fs::read(folder.join(&stage.file)).unwrap_or(current.clone())
             })

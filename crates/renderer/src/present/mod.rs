@@ -1,5 +1,6 @@
 //! Presenting to a window.
 
+mod orientation;
 mod swapchain;
 
 use ash::vk;
@@ -7,10 +8,9 @@ use glam::Vec2;
 
 pub use swapchain::Swapchain;
 use swapchain::is_srgb;
-pub(crate) use swapchain::unusable;
 
 use crate::error::{Error, Result};
-use crate::frame::{Attachment, Frame};
+use crate::frame::{Attachment, Frame, Targets};
 use crate::pipeline::Blend;
 use crate::queue::Image;
 use crate::resource::{ImageDesc, Texture};
@@ -30,6 +30,8 @@ impl Frame<'_> {
         gpu.check_owns(&swapchain.gpu, "swapchain")?;
         gpu.check_owns(&picture.gpu, &picture.name)?;
         let image = picture.handle()?;
+        // The GPU gets on with the frame while this thread, and then the last pass, wait for the window.
+        self.split()?;
         let Some((index, acquired)) = swapchain.acquire(window_size, self.number())? else {
             return self.submit();
         };
@@ -43,14 +45,23 @@ impl Frame<'_> {
             view: target.view,
             format,
             clear: Some(vk::ClearValue::default()),
+            resolve: None,
+            is_discarded: false,
         };
         let encode_srgb = u32::from(!is_srgb(format));
         let (corner, size) = (Vec2::NEG_ONE, Vec2::splat(2.0));
-        let blit = Blit { corner, size, image, encode_srgb, ..Default::default() };
+        let blit = Blit {
+            corner,
+            size,
+            image,
+            encode_srgb,
+            quarter_turns: swapchain.quarter_turns,
+            ..Default::default()
+        };
         // SAFETY: the image is acquired, and the swapchain waits for the queue before destroying it
         // or the semaphores.
         unsafe {
-            self.begin_pass([Some(attachment), None, None, None, None], swapchain.size).blit(
+            self.begin_pass(Targets::of(Some(attachment), swapchain.size), None).blit(
                 Blend::Opaque,
                 picture.filters,
                 blit,

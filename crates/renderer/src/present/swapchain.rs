@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use ash::vk::{self, Handle};
 
-use crate::error::{Error, Result, failed};
+use super::orientation::{Orientation, orient};
+use crate::device::Surface;
+use crate::error::{Error, Result, failed, invalid, unusable};
 use crate::memory::Object;
 use crate::queue::wait_idle;
 use crate::resource::{Gpu, ImageDesc};
@@ -19,8 +21,9 @@ pub(super) struct Target {
 pub struct Swapchain {
     pub(super) gpu: Arc<Gpu>,
     pub(super) extension: ash::khr::swapchain::Device,
-    surfaces: ash::khr::surface::Instance,
-    surface: vk::SurfaceKHR,
+    surface: Surface,
+    mode: vk::PresentModeKHR,
+    pub(super) quarter_turns: u32,
     pub(super) raw: vk::SwapchainKHR,
     pub(super) format: vk::Format,
     pub(super) size: [u32; 2],
@@ -31,29 +34,22 @@ pub struct Swapchain {
     acquired: Vec<(vk::Semaphore, u64)>,
 }
 
-pub(crate) fn unusable(cause: impl std::fmt::Display) -> Error {
-    Error::Window { cause: cause.to_string() }
-}
-
 pub(super) fn is_srgb(format: vk::Format) -> bool {
     use vk::Format;
     matches!(format, Format::B8G8R8A8_SRGB | Format::R8G8B8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32)
 }
 
 impl Swapchain {
-    pub(crate) fn new(
-        gpu: &Arc<Gpu>,
-        surfaces: ash::khr::surface::Instance,
-        surface: vk::SurfaceKHR,
-    ) -> Self {
+    pub(crate) fn new(gpu: &Arc<Gpu>, surface: Surface) -> Self {
         Self {
             gpu: gpu.clone(),
             extension: ash::khr::swapchain::Device::new(
                 &gpu.core.context.handles.instance,
                 gpu.device(),
             ),
-            surfaces,
             surface,
+            mode: vk::PresentModeKHR::FIFO,
+            quarter_turns: 0,
             raw: vk::SwapchainKHR::null(),
             format: vk::Format::UNDEFINED,
             size: [0; 2],
@@ -62,6 +58,30 @@ impl Swapchain {
             targets: Vec::new(),
             acquired: Vec::new(),
         }
+    }
+
+    /// The modes that this window has, of `FIFO`, `FIFO_RELAXED`, `MAILBOX` and `IMMEDIATE`.
+    pub fn present_modes(&self) -> Result<Vec<vk::PresentModeKHR>> {
+        let (physical, Surface { extension, raw, .. }) =
+            (self.gpu.core.context.handles.physical, &self.surface);
+        // SAFETY: the surface and the device share an instance.
+        let modes = unsafe { extension.get_physical_device_surface_present_modes(physical, *raw) };
+        let mut modes = modes.map_err(failed("vkGetPhysicalDeviceSurfacePresentModesKHR"))?;
+        modes.retain(|&it| it <= vk::PresentModeKHR::FIFO_RELAXED);
+        Ok(modes)
+    }
+
+    /// Sets the mode of later frames. It starts as `FIFO`, which every window has.
+    pub fn set_present_mode(&mut self, mode: vk::PresentModeKHR) -> Result<()> {
+        let modes = self.present_modes()?;
+        if !modes.contains(&mode) {
+            return Err(invalid(
+                "swapchain",
+                format!("the window has no mode {mode:?}. Use one of {modes:?}"),
+            ));
+        }
+        self.stale |= std::mem::replace(&mut self.mode, mode) != mode;
+        Ok(())
     }
 
     /// An image and the semaphore that says when it is ready, unless there is nothing to show on.
@@ -100,12 +120,12 @@ impl Swapchain {
 
     /// Returns whether the surface has any area.
     fn rebuild(&mut self) -> Result<bool> {
-        let (physical, surface) = (self.gpu.core.context.handles.physical, self.surface);
+        let (physical, surface) = (self.gpu.core.context.handles.physical, self.surface.raw);
         // SAFETY: the surface and the device share an instance.
         let (can, formats) = unsafe {
             (
-                self.surfaces.get_physical_device_surface_capabilities(physical, surface),
-                self.surfaces.get_physical_device_surface_formats(physical, surface),
+                self.surface.extension.get_physical_device_surface_capabilities(physical, surface),
+                self.surface.extension.get_physical_device_surface_formats(physical, surface),
             )
         };
         let can = can.map_err(failed("vkGetPhysicalDeviceSurfaceCapabilitiesKHR"))?;
@@ -115,34 +135,24 @@ impl Swapchain {
         };
         let format =
             *formats.iter().min_by_key(rank).ok_or_else(|| unusable("it has no formats"))?;
-        let (least, most) = (can.min_image_extent, can.max_image_extent);
-        // On Wayland the swapchain decides the window's size.
-        let extent = match can.current_extent.width {
-            u32::MAX => vk::Extent2D {
-                width: self.window_size[0].max(least.width).min(most.width),
-                height: self.window_size[1].max(least.height).min(most.height),
-            },
-            _ => can.current_extent,
-        };
-        if extent.width == 0 || extent.height == 0 {
+        let Orientation { transform, quarter_turns, size } = orient(&can, self.window_size);
+        if size.contains(&0) {
             return Ok(false);
         }
         let most_images = if can.max_image_count == 0 { u32::MAX } else { can.max_image_count };
         // The lowest bit is OPAQUE, where the surface has that.
         let alpha = 1 << can.supported_composite_alpha.as_raw().trailing_zeros().min(31);
-        let identity = vk::SurfaceTransformFlagsKHR::IDENTITY;
-        let upright = can.supported_transforms.contains(identity);
         let info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface)
             .min_image_count((can.min_image_count + 1).min(most_images))
             .image_format(format.format)
             .image_color_space(format.color_space)
-            .image_extent(extent)
+            .image_extent(vk::Extent2D { width: size[0], height: size[1] })
             .image_array_layers(1)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
-            .pre_transform(if upright { identity } else { can.current_transform })
+            .pre_transform(transform)
             .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alpha))
-            .present_mode(vk::PresentModeKHR::FIFO)
+            .present_mode(self.mode)
             .clipped(true)
             .old_swapchain(self.raw);
         // SAFETY: the info follows the surface's capabilities.
@@ -150,7 +160,7 @@ impl Swapchain {
         // Even a failed attempt retires the old swapchain.
         self.destroy();
         self.raw = new.map_err(failed("vkCreateSwapchainKHR"))?;
-        (self.format, self.size) = (format.format, [extent.width, extent.height]);
+        (self.format, self.size, self.quarter_turns) = (format.format, size, quarter_turns);
         self.create_targets()?;
         self.stale = false;
         Ok(true)

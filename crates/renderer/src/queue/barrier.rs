@@ -50,22 +50,57 @@ impl Image {
             .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE)
     }
 
-    /// Gives a new image its first content and its resting layout.
-    ///
-    /// # Safety
-    /// `cmd` is recording outside a render pass, on a graphics queue, and the image is alive.
-    pub(crate) unsafe fn record_clear(&self, device: &ash::Device, cmd: vk::CommandBuffer) {
-        let (layout, range) = (vk::ImageLayout::TRANSFER_DST_OPTIMAL, [self.range]);
-        // SAFETY: passed on to the caller.
-        unsafe {
-            barrier(device, cmd, &[self.transition(vk::ImageLayout::UNDEFINED, layout)]);
-            if self.range.aspect_mask == vk::ImageAspectFlags::DEPTH {
-                let far = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
-                device.cmd_clear_depth_stencil_image(cmd, self.raw, layout, &far, &range);
-            } else {
-                device.cmd_clear_color_image(cmd, self.raw, layout, &Default::default(), &range);
-            }
-            barrier(device, cmd, &[self.transition(layout, self.layout)]);
+    /// One level of one layer, counted within this image's range.
+    pub(crate) fn part(self, mip: u32, layer: u32) -> Self {
+        let range = self.range.base_mip_level(self.range.base_mip_level + mip).level_count(1);
+        Self {
+            range: range.base_array_layer(range.base_array_layer + layer).layer_count(1),
+            ..self
         }
+    }
+
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        let (a, b) = (self.range, other.range);
+        let meet = |a: u32, a_count, b: u32, b_count| a < b + b_count && b < a + a_count;
+        self.raw == other.raw
+            && meet(a.base_mip_level, a.level_count, b.base_mip_level, b.level_count)
+            && meet(a.base_array_layer, a.layer_count, b.base_array_layer, b.layer_count)
+    }
+
+    /// For a copy of its first level and layer. Of depth and stencil, that is the depth.
+    pub(crate) fn layers(&self) -> vk::ImageSubresourceLayers {
+        vk::ImageSubresourceLayers {
+            aspect_mask: self.range.aspect_mask & !vk::ImageAspectFlags::STENCIL,
+            mip_level: self.range.base_mip_level,
+            base_array_layer: self.range.base_array_layer,
+            layer_count: 1,
+        }
+    }
+}
+
+/// Gives new images their first content and their resting layouts.
+///
+/// # Safety
+/// `cmd` is recording outside a render pass, on a graphics queue, and the images are alive.
+pub(crate) unsafe fn record_clears(device: &ash::Device, cmd: vk::CommandBuffer, images: &[Image]) {
+    if images.is_empty() {
+        return;
+    }
+    let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+    let before: Vec<_> =
+        images.iter().map(|it| it.transition(vk::ImageLayout::UNDEFINED, layout)).collect();
+    let after: Vec<_> = images.iter().map(|it| it.transition(layout, it.layout)).collect();
+    let far = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
+    // SAFETY: passed on to the caller.
+    unsafe {
+        barrier(device, cmd, &before);
+        for &Image { raw, range, .. } in images {
+            if range.aspect_mask == vk::ImageAspectFlags::COLOR {
+                device.cmd_clear_color_image(cmd, raw, layout, &Default::default(), &[range]);
+            } else {
+                device.cmd_clear_depth_stencil_image(cmd, raw, layout, &far, &[range]);
+            }
+        }
+        barrier(device, cmd, &after);
     }
 }

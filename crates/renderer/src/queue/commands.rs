@@ -12,28 +12,46 @@ pub(crate) struct Commands<const N: usize> {
 }
 
 impl<const N: usize> Commands<N> {
-    /// Resets the pool and begins every buffer.
+    /// # Safety
+    /// None of the buffers is pending, and no other thread is using the pool.
+    pub(crate) unsafe fn reset(&self, device: &ash::Device) -> Result<()> {
+        // SAFETY: passed on to the caller.
+        let reset =
+            unsafe { device.reset_command_pool(self.pool, vk::CommandPoolResetFlags::empty()) };
+        reset.map_err(failed("vkResetCommandPool"))
+    }
+
+    /// `pass` is what a secondary buffer continues.
     ///
     /// # Safety
-    /// None of them is pending, and no other thread is using the pool.
-    pub(crate) unsafe fn restart(&self, device: &ash::Device) -> Result<[vk::CommandBuffer; N]> {
-        let once = vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT;
-        // SAFETY: passed on to the caller.
-        unsafe {
-            let reset = device.reset_command_pool(self.pool, vk::CommandPoolResetFlags::empty());
-            reset.map_err(failed("vkResetCommandPool"))?;
-            for cmd in self.buffers {
-                let info = vk::CommandBufferBeginInfo::default().flags(once);
-                device.begin_command_buffer(cmd, &info).map_err(failed("vkBeginCommandBuffer"))?;
-            }
+    /// That buffer has not begun since the pool was made or reset, and no other thread is using
+    /// the pool.
+    pub(crate) unsafe fn begin(
+        &self,
+        device: &ash::Device,
+        index: usize,
+        pass: Option<&vk::CommandBufferInheritanceInfo<'_>>,
+    ) -> Result<vk::CommandBuffer> {
+        use vk::CommandBufferUsageFlags as Usage;
+        let mut info = vk::CommandBufferBeginInfo::default().flags(Usage::ONE_TIME_SUBMIT);
+        if let Some(pass) = pass {
+            info = info
+                .flags(Usage::ONE_TIME_SUBMIT | Usage::RENDER_PASS_CONTINUE)
+                .inheritance_info(pass);
         }
-        Ok(self.buffers)
+        // SAFETY: passed on to the caller.
+        let begun = unsafe { device.begin_command_buffer(self.buffers[index], &info) };
+        begun.map(|()| self.buffers[index]).map_err(failed("vkBeginCommandBuffer"))
     }
 }
 
 impl Core {
     /// A pool that lasts as long as the renderer, with `N` command buffers.
-    pub(crate) fn create_commands<const N: usize>(&self, family: u32) -> Result<Commands<N>> {
+    pub(crate) fn create_commands<const N: usize>(
+        &self,
+        family: u32,
+        level: vk::CommandBufferLevel,
+    ) -> Result<Commands<N>> {
         let info = vk::CommandPoolCreateInfo::default()
             .queue_family_index(family)
             .flags(vk::CommandPoolCreateFlags::TRANSIENT);
@@ -42,7 +60,7 @@ impl Core {
             let pool = self.device().create_command_pool(&info, None);
             let pool = pool.map_err(failed("vkCreateCommandPool"))?;
             self.keep(Object::CommandPool(pool));
-            let info = vk::CommandBufferAllocateInfo::default().command_pool(pool);
+            let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).level(level);
             let made = self.device().allocate_command_buffers(&info.command_buffer_count(N as u32));
             let made = made.map_err(failed("vkAllocateCommandBuffers"))?;
             Ok(Commands { pool, buffers: std::array::from_fn(|at| made[at]) })

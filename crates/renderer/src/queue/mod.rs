@@ -7,7 +7,7 @@ mod staging;
 mod submit;
 mod upload;
 
-pub(crate) use barrier::{Image, barrier};
+pub(crate) use barrier::{Image, barrier, record_clears};
 pub(crate) use commands::Commands;
 pub(crate) use semaphores::point;
 pub(crate) use staging::Staging;

@@ -19,7 +19,8 @@ const MIN_BYTES: u64 = 4 << 20;
 #[derive(Default)]
 pub(crate) struct Batch {
     pub(crate) before: Vec<vk::ImageMemoryBarrier2<'static>>,
-    pub(crate) images: Vec<(vk::Image, vk::BufferImageCopy)>,
+    /// Each with its source.
+    pub(crate) images: Vec<(vk::Buffer, vk::Image, vk::BufferImageCopy)>,
     pub(crate) buffers: Vec<(vk::Buffer, vk::BufferCopy)>,
     pub(crate) zeros: Vec<vk::Buffer>,
     pub(crate) after: Vec<vk::ImageMemoryBarrier2<'static>>,
@@ -39,13 +40,15 @@ struct State {
     tail: u64,
     in_flight: VecDeque<Submitted>,
     idle: Vec<Commands<1>>,
+    /// Buffers for pieces too large for the ring, each with the batch that reads it.
+    oversized: Vec<(u64, RawBuffer)>,
 }
 
 pub(crate) struct Staging {
     queues: Arc<Queues>,
-    ring: RawBuffer,
+    pub(super) ring: RawBuffer,
     /// Each batch signals its number.
-    timeline: vk::Semaphore,
+    pub(crate) timeline: vk::Semaphore,
     submitted: AtomicU64,
     /// The last batch that has commands: `submitted`, or one more.
     latest: AtomicU64,
@@ -112,6 +115,29 @@ impl Staging {
         }
     }
 
+    /// As [`Self::stage`], through a buffer of its own, which `add` is given.
+    pub(super) fn stage_oversized(
+        &self,
+        core: &Core,
+        bytes: &[u8],
+        add: impl FnOnce(&mut Batch, vk::Buffer),
+    ) -> Result<()> {
+        let usage = vk::BufferUsageFlags::TRANSFER_SRC;
+        let buffer = core.create_buffer("staging", bytes.len() as u64, usage, Residence::Upload)?;
+        // SAFETY: the buffer is new.
+        unsafe { buffer.write(0, bytes) };
+        let (mut state, number) = (self.state.lock(), self.submitted() + 1);
+        add(&mut state.batch, buffer.raw);
+        state.oversized.push((number, buffer));
+        self.latest.store(number, Ordering::Release);
+        Ok(())
+    }
+
+    /// Hands what it still holds to the core, which destroys it last.
+    pub(crate) fn close(&mut self, core: &Core) {
+        self.state.get_mut().oversized.drain(..).for_each(|it| core.keep(it.1.object()));
+    }
+
     /// Submits the batch, and returns the point at which all uploads so far are done.
     pub(crate) fn flush(&self, core: &Core) -> Result<vk::SemaphoreSubmitInfo<'static>> {
         self.submit(core, &mut self.state.lock())?;
@@ -124,24 +150,35 @@ impl Staging {
             state.tail = done.head;
             state.idle.push(done.commands);
         }
+        for (_, buffer) in state.oversized.extract_if(.., |it| it.0 <= reached) {
+            // SAFETY: its batch is done.
+            unsafe { core.destroy(buffer.object()) };
+        }
         Ok(())
     }
 
     fn submit(&self, core: &Core, state: &mut State) -> Result<()> {
         let number = self.latest();
+        if !state.oversized.is_empty() {
+            self.recycle(core, state)?;
+        }
         if number == self.submitted() {
             return Ok(());
         }
         self.recycle(core, state)?;
         if state.idle.is_empty() {
             let handles = &core.context.handles;
-            state.idle.push(core.create_commands(handles.transfer.unwrap_or(handles.graphics).0)?);
+            state.idle.push(core.create_commands(
+                handles.transfer.unwrap_or(handles.graphics).0,
+                vk::CommandBufferLevel::PRIMARY,
+            )?);
         }
         let (commands, device) = (state.idle[state.idle.len() - 1], core.device());
         let queue = self.queues.transfer.as_ref().unwrap_or(&self.queues.graphics);
         // SAFETY: the pool is idle, and `Gpu::retire` keeps each target until its batch is done.
         unsafe {
-            let [cmd] = commands.restart(device)?;
+            commands.reset(device)?;
+            let cmd = commands.begin(device, 0, None)?;
             state.batch.record(device, cmd, self.ring.raw);
             submit(device, queue, [cmd], &[], &[point(self.timeline, number)])?;
         }
@@ -161,8 +198,8 @@ impl Batch {
         // SAFETY: passed on to the caller. Targets are new, so their regions do not overlap.
         unsafe {
             barrier(device, cmd, &self.before);
-            for &(image, region) in &self.images {
-                device.cmd_copy_buffer_to_image(cmd, ring, image, layout, &[region]);
+            for &(source, image, region) in &self.images {
+                device.cmd_copy_buffer_to_image(cmd, source, image, layout, &[region]);
             }
             for &(buffer, region) in &self.buffers {
                 device.cmd_copy_buffer(cmd, ring, buffer, &[region]);

@@ -1,10 +1,13 @@
 //! The renderer's settings.
 
+use std::ffi::CStr;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use ash::vk;
 use bindless_heap::HeapDesc;
 
-use crate::device::Validation;
+use crate::device::{Flag, Validation, Wishes};
 
 /// The renderer's settings.
 #[derive(Clone, Debug)]
@@ -15,6 +18,8 @@ pub struct RendererDesc {
     pub(super) frames_in_flight: usize,
     pub(super) staging_bytes: u64,
     pub(super) hot_reload: Option<PathBuf>,
+    pub(super) wishes: Wishes,
+    pub(super) pipeline_cache: Arc<[u8]>,
 }
 
 impl Default for RendererDesc {
@@ -25,6 +30,8 @@ impl Default for RendererDesc {
             frames_in_flight: 2,
             staging_bytes: 32 << 20,
             hot_reload: None,
+            wishes: Wishes::default(),
+            pipeline_cache: Arc::default(),
         }
     }
 }
@@ -33,6 +40,43 @@ impl RendererDesc {
     /// Sets the heap's backend, capacities and checked mode.
     pub fn heap(self, heap: HeapDesc) -> Self {
         Self { heap, ..self }
+    }
+
+    /// Chooses the GPU by a part of its name, or by its number in Vulkan's list. If that one will
+    /// not do, no other is taken.
+    pub fn device(mut self, name_or_number: impl Into<String>) -> Self {
+        self.wishes.device = Some(name_or_number.into());
+        self
+    }
+
+    /// Requires and enables a device extension. Name those that it depends on too.
+    pub fn extension(mut self, name: &'static CStr) -> Self {
+        self.wishes.extensions.push(name);
+        self
+    }
+
+    /// Requires and enables one flag of a feature struct. Errors call it `name`. Core features
+    /// that cost nothing are on already, wherever the device has them.
+    ///
+    /// ```
+    /// # use bindless_renderer::{RendererDesc, ash::{self, vk}};
+    /// let desc = RendererDesc::default().extension(ash::ext::shader_atomic_float::NAME).feature(
+    ///     "float atomics",
+    ///     |it: &mut vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT| &mut it.shader_buffer_float32_atomic_add,
+    /// );
+    /// ```
+    pub fn feature<T>(mut self, name: &'static str, flag: fn(&mut T) -> &mut vk::Bool32) -> Self
+    where
+        T: vk::TaggedStructure + vk::ExtendsDeviceCreateInfo + Default,
+    {
+        self.wishes.features.push(Flag::of(name, flag));
+        self
+    }
+
+    /// Starts from what [`Renderer::save_pipeline_cache`](crate::Renderer::save_pipeline_cache)
+    /// gave. Bytes that are damaged, or another driver's, are passed over.
+    pub fn pipeline_cache(self, saved: &[u8]) -> Self {
+        Self { pipeline_cache: saved.into(), ..self }
     }
 
     /// Turns on Khronos's validation. An engine's device keeps whatever its instance has.

@@ -14,9 +14,11 @@ use bindless_heap::Heap;
 
 pub use desc::RendererDesc;
 
-use crate::device::{Context, ExistingDevice, Instance, ValidationLog, create_device};
+use crate::device::{
+    Abilities, Context, ExistingDevice, Instance, Surface, ValidationLog, create_device,
+};
 use crate::error::{Result, failed};
-use crate::frame::{Frame, Recorder};
+use crate::frame::{Frame, PassTime, Recorder};
 use crate::pipeline::Reloader;
 use crate::resource::Gpu;
 
@@ -47,13 +49,19 @@ pub struct Renderer {
 impl Renderer {
     /// Creates a renderer without a window, on the best device that can run it.
     pub fn new(desc: &RendererDesc) -> Result<Self> {
-        Self::on_instance(Instance::new(desc.validation, &[])?, desc)
+        Self::on_instance(Arc::new(Instance::new(desc.validation, Vec::new())?), None, desc)
     }
 
-    pub(crate) fn on_instance(instance: Instance, desc: &RendererDesc) -> Result<Self> {
+    fn on_instance(
+        instance: Arc<Instance>,
+        surface: Option<&Surface>,
+        desc: &RendererDesc,
+    ) -> Result<Self> {
         let desc = desc.clone().heap(desc.validation.adapt(&desc.heap));
         // SAFETY: `create_device` enables all that `from_device` lists.
-        unsafe { Self::on_context(create_device(instance, &desc.heap)?, &desc) }
+        unsafe {
+            Self::on_context(create_device(instance, surface, &desc.heap, &desc.wishes)?, &desc)
+        }
     }
 
     /// Creates a renderer on an engine's device.
@@ -61,7 +69,8 @@ impl Renderer {
     /// # Safety
     /// - The device has Vulkan 1.3, and was created with the heap's needs and with
     ///   `dynamicRendering`, `synchronization2`, `timelineSemaphore`, `multiDrawIndirect` and
-    ///   `drawIndirectFirstInstance`, and on MoltenVK with `imageViewFormatSwizzle`.
+    ///   `drawIndirectFirstInstance`, and on MoltenVK with `imageViewFormatSwizzle`. It has the
+    ///   [abilities](ExistingDevice::abilities) that it is said to have.
     /// - It outlives the renderer and everything made from it.
     /// - Uploads may submit from any thread, so until then the engine uses the graphics queue only
     ///   within [`with_queue`](Self::with_queue), and the transfer queue not at all.
@@ -74,7 +83,9 @@ impl Renderer {
     /// As for [`Self::from_device`].
     unsafe fn on_context(context: Context, desc: &RendererDesc) -> Result<Self> {
         // SAFETY: passed on to the caller.
-        let gpu = Arc::new(unsafe { Gpu::new(context, &desc.heap, desc.staging_bytes) }?);
+        let gpu = Arc::new(unsafe {
+            Gpu::new(context, &desc.heap, desc.staging_bytes, &desc.pipeline_cache)
+        }?);
         Ok(Self {
             recorder: Recorder::new(&gpu, desc.frames_in_flight)?,
             reloader: desc.hot_reload.clone().map(Reloader::start).transpose()?,
@@ -89,7 +100,9 @@ impl Renderer {
 
     /// Waits for all frames and uploads, and reclaims all that was dropped. It counts as a frame.
     pub fn finish(&self) -> Result<()> {
-        self.begin_frame()?.submit_and_wait()
+        let mut frame = self.begin_frame()?;
+        frame.wait_for_streaming();
+        frame.submit_and_wait()
     }
 
     /// The heap, for samplers, transient slots, tables, faults and statistics. The renderer ends
@@ -97,6 +110,17 @@ impl Renderer {
     #[inline]
     pub fn heap(&self) -> &Heap {
         &self.gpu.heap
+    }
+
+    /// What the device can do beyond the renderer's needs.
+    pub fn abilities(&self) -> Abilities {
+        self.gpu.core.context.handles.abilities
+    }
+
+    /// The GPU's time for each named pass of the latest frame that had any and is known to have
+    /// completed. It is empty on a queue without a clock.
+    pub fn pass_times(&self) -> Vec<PassTime> {
+        self.recorder.pass_times()
     }
 
     /// The Vulkan device.
@@ -133,7 +157,8 @@ impl Renderer {
             allocations: heaps.iter().map(|it| it.statistics.allocationCount).sum(),
             allocated_bytes: heaps.iter().map(|it| it.statistics.allocationBytes).sum(),
             retiring: self.gpu.garbage.count(),
-            upload_batches: self.gpu.staging.submitted(),
+            upload_batches: self.gpu.staging.submitted()
+                + self.gpu.background().map_or(0, |it| it.submitted()),
             transfer_queue: self.gpu.queues.transfer.is_some(),
         })
     }

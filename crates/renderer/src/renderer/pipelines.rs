@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use ash::vk;
 use bytemuck::Pod;
 
 use super::Renderer;
 use crate::error::Result;
-use crate::pipeline::{ComputeDesc, ComputePipeline, GraphicsDesc, GraphicsPipeline, Shared};
+use crate::pipeline::{
+    ComputeDesc, ComputePipeline, GraphicsDesc, GraphicsPipeline, MeshPipeline, Shared,
+};
 
 impl Renderer {
     /// Builds a graphics pipeline. Fault reports call it `name`.
@@ -21,7 +24,23 @@ impl Renderer {
         desc: &GraphicsDesc<P>,
     ) -> Result<GraphicsPipeline<P>> {
         // SAFETY: passed on to the caller.
-        unsafe { GraphicsPipeline::new(&self.gpu, name, desc) }.inspect(|it| self.watch(&it.shared))
+        unsafe { GraphicsPipeline::new(&self.gpu, name, desc, vk::ShaderStageFlags::VERTEX) }
+            .inspect(|it| self.watch(&it.shared))
+    }
+
+    /// Builds a pipeline from [`GraphicsDesc::mesh`], where [`abilities`](Self::abilities) allows.
+    ///
+    /// # Safety
+    /// As for [`create_graphics_pipeline`](Self::create_graphics_pipeline).
+    pub unsafe fn create_mesh_pipeline<P: Pod>(
+        &self,
+        name: &str,
+        desc: &GraphicsDesc<P>,
+    ) -> Result<MeshPipeline<P>> {
+        // SAFETY: passed on to the caller.
+        let built =
+            unsafe { GraphicsPipeline::new(&self.gpu, name, desc, vk::ShaderStageFlags::MESH_EXT) };
+        built.inspect(|it| self.watch(&it.shared)).map(MeshPipeline)
     }
 
     /// Builds a compute pipeline. Fault reports call it `name`.
@@ -35,6 +54,11 @@ impl Renderer {
     ) -> Result<ComputePipeline<P>> {
         // SAFETY: passed on to the caller.
         unsafe { ComputePipeline::new(&self.gpu, name, desc) }.inspect(|it| self.watch(&it.shared))
+    }
+
+    /// What the driver has compiled so far, to keep for [`RendererDesc::pipeline_cache`](crate::RendererDesc::pipeline_cache).
+    pub fn save_pipeline_cache(&self) -> Result<Vec<u8>> {
+        self.gpu.core.save_pipeline_cache(self.gpu.pipeline_cache)
     }
 
     fn watch(&self, pipeline: &Arc<Shared>) {

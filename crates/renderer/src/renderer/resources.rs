@@ -34,7 +34,7 @@ impl Renderer {
 
     /// Uploads texels, from any thread. The next frame to be submitted may sample them.
     pub fn create_texture(&self, name: &str, data: &TextureData) -> Result<Texture> {
-        Texture::upload(&self.gpu, name, data)
+        Texture::upload(&self.gpu, &self.gpu.staging, name, data)
     }
 
     /// Loads a PNG, JPEG, HDR, KTX2 or DDS file and uploads it.
@@ -73,10 +73,7 @@ impl Renderer {
                 "the GPU cannot fill a compressed image. Use create_texture",
             ));
         }
-        let info = desc.create_info(&self.gpu.core, name)?;
-        let texture = Texture::new(&self.gpu, name, desc, &info, Default::default())?;
-        self.gpu.to_clear.lock().push(texture.image);
-        Ok(texture)
+        Texture::cleared(&self.gpu, name, desc)
     }
 
     /// Creates a streamer that keeps at most `budget_bytes` of texels resident.

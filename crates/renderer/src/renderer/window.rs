@@ -1,35 +1,40 @@
 //! A renderer with a window.
 
+use std::sync::Arc;
+
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::{Renderer, RendererDesc};
-use crate::device::Instance;
-use crate::error::Result;
-use crate::present::{Swapchain, unusable};
+use crate::device::{Instance, Surface};
+use crate::error::{Result, unusable};
+use crate::present::Swapchain;
 
 impl Renderer {
     /// Creates a renderer on the best device that can present to `window`, such as an
-    /// `Arc<winit::window::Window>`, which it keeps alive.
+    /// `Arc<winit::window::Window>`, which the swapchain keeps alive.
     pub fn with_window<W>(desc: &RendererDesc, window: W) -> Result<(Self, Swapchain)>
     where
         W: HasDisplayHandle + HasWindowHandle + Send + Sync + 'static,
     {
-        let window = Box::new(window);
-        let display = window.display_handle().map_err(unusable)?.as_raw();
-        let handle = window.window_handle().map_err(unusable)?.as_raw();
-        let extensions = ash_window::enumerate_required_extensions(display).map_err(unusable)?;
-        // SAFETY: they are ash's own static names.
-        let names = extensions.iter().map(|name| unsafe { std::ffi::CStr::from_ptr(*name) });
-        let mut instance = Instance::new(desc.validation, &names.collect::<Vec<_>>())?;
-        instance.window = Some(window);
-        // SAFETY: the extensions are enabled, and the instance keeps the window past the surface.
-        let surface = unsafe {
-            ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None)
-        };
-        instance.surface = surface.map_err(unusable)?;
-        let (surface, surfaces) = (instance.surface, instance.surfaces());
-        let renderer = Self::on_instance(instance, desc)?;
-        let swapchain = Swapchain::new(&renderer.gpu, surfaces, surface);
+        let instance = Arc::new(Instance::new(desc.validation, Surface::extensions(&window)?)?);
+        let surface = Surface::new(&instance, window)?;
+        let renderer = Self::on_instance(instance, Some(&surface), desc)?;
+        let swapchain = Swapchain::new(&renderer.gpu, surface);
         Ok((renderer, swapchain))
+    }
+
+    /// A swapchain for another window, or for one whose surface was lost. A window has one at a
+    /// time, so drop the old one first. The renderer is one from [`with_window`](Self::with_window).
+    pub fn create_swapchain<W>(&self, window: W) -> Result<Swapchain>
+    where
+        W: HasDisplayHandle + HasWindowHandle + Send + Sync + 'static,
+    {
+        let (owner, handles) = (&self.gpu.core.context.owner, &self.gpu.core.context.handles);
+        let instance = owner.as_ref().ok_or_else(|| unusable("the device is an engine's"))?;
+        let surface = Surface::new(instance, window)?;
+        if !surface.is_reached_by(handles.physical, handles.graphics.0) {
+            return Err(unusable("the renderer's device does not reach it"));
+        }
+        Ok(Swapchain::new(&self.gpu, surface))
     }
 }

@@ -85,6 +85,21 @@ impl<T> Buffer<T> {
         self.count
     }
 
+    /// The byte at which `range` starts, for elements that begin with this many words.
+    pub(crate) fn words_at<const WORDS: usize>(
+        &self,
+        user: &Arc<Gpu>,
+        range: std::ops::Range<u32>,
+    ) -> Result<u64> {
+        const {
+            let fits = size_of::<T>() >= 4 * WORDS && size_of::<T>().is_multiple_of(4);
+            assert!(fits, "the element is too short for the command, or is not whole words");
+        }
+        user.check_owns(&self.gpu, &self.name)?;
+        self.check_range(range.start as usize, range.end as usize)?;
+        Ok(u64::from(range.start) * size_of::<T>() as u64)
+    }
+
     /// Checks that `start..end` names values of this buffer.
     pub(crate) fn check_range(&self, start: usize, end: usize) -> Result<()> {
         if start <= end && end <= self.count {

@@ -1,6 +1,7 @@
 //! What every resource shares: the device, the heap, the queues, and deferred destruction.
 
-use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, OnceLock};
 
 use ash::vk;
 use bindless_heap::{Heap, HeapDesc};
@@ -15,7 +16,14 @@ use crate::queue::{Image, Queues, Staging, submit, wait_idle};
 /// Resources hold this, so it is dropped last, whatever the order in which they go.
 pub(crate) struct Gpu {
     pub(crate) heap: Heap,
+    /// Each frame waits for all that is here.
     pub(crate) staging: Staging,
+    /// For streaming, where uploads have a queue of their own. It is made when first needed.
+    background: OnceLock<Staging>,
+    /// The last of its batches that frames may depend on.
+    pub(crate) background_in_use: AtomicU64,
+    staging_bytes: u64,
+    pub(crate) pipeline_cache: vk::PipelineCache,
     /// Each frame signals its number.
     pub(crate) timeline: vk::Semaphore,
     pub(crate) queues: Arc<Queues>,
@@ -34,25 +42,42 @@ impl Gpu {
         context: Context,
         heap: &HeapDesc,
         staging_bytes: u64,
+        cached_pipelines: &[u8],
     ) -> Result<Self> {
         let core = Core::new(context)?;
         let (handles, device) = (&core.context.handles, core.device());
         let timeline = core.create_timeline()?;
+        let pipeline_cache = core.create_pipeline_cache(cached_pipelines)?;
         let queues = Arc::new(Queues::new(handles));
         let staging = Staging::new(&core, queues.clone(), staging_bytes)?;
         // SAFETY: the caller vouches for the device. The heap is dropped before the core, and after
         // the wait here or the one in `drop`.
         let heap = unsafe {
-            let [cmd] = core.create_commands(handles.graphics.0)?.restart(device)?;
+            let commands =
+                core.create_commands::<1>(handles.graphics.0, vk::CommandBufferLevel::PRIMARY)?;
+            let cmd = commands.begin(device, 0, None)?;
             let (instance, physical) = (&handles.instance, handles.physical);
             let heap = Heap::new(instance, physical, device, &handles.enabled, heap, cmd)?;
             submit(device, &queues.graphics, [cmd], &[], &[])?;
             wait_idle(device, &queues.graphics)?;
             heap
         };
-        let (to_clear, garbage) = Default::default();
+        let (to_clear, garbage, background, background_in_use) = Default::default();
         let priming = Priming::new(&heap);
-        Ok(Self { heap, staging, timeline, queues, to_clear, priming, garbage, core })
+        Ok(Self {
+            heap,
+            staging,
+            background,
+            background_in_use,
+            staging_bytes,
+            pipeline_cache,
+            timeline,
+            queues,
+            to_clear,
+            priming,
+            garbage,
+            core,
+        })
     }
 
     #[inline]
@@ -78,19 +103,42 @@ impl Gpu {
         }
     }
 
+    pub(crate) fn background(&self) -> Option<&Staging> {
+        self.background.get()
+    }
+
+    /// `None` without a queue for uploads: on one queue, no frame could overtake them.
+    pub(crate) fn start_background(&self) -> Result<Option<&Staging>> {
+        static STARTING: Mutex<()> = Mutex::new(());
+        if self.queues.transfer.is_some() && self.background().is_none() {
+            let _one_at_a_time = STARTING.lock();
+            if self.background().is_none() {
+                _ = self.background.set(Staging::new(
+                    &self.core,
+                    self.queues.clone(),
+                    self.staging_bytes,
+                )?);
+            }
+        }
+        Ok(self.background())
+    }
+
     /// Destroys the object once the current frame, and every upload so far, has completed.
     pub(crate) fn retire(&self, object: Object) {
-        self.garbage.add(object, || [self.heap.frame(), self.staging.latest()]);
+        self.garbage.add(object, || {
+            [self.heap.frame(), self.staging.latest(), self.background().map_or(0, Staging::latest)]
+        });
     }
 
     /// Reclaims what finished frames held. Only the holder of the frame lock may call it.
     pub(crate) fn collect(&self) -> Result<()> {
         let (frame, upload) =
             (self.core.reached(self.timeline)?, self.staging.reached(&self.core)?);
+        let background = self.background().map_or(Ok(0), |it| it.reached(&self.core))?;
         // SAFETY: a frame signals its number after all its work, which is on one queue.
         unsafe { self.heap.frame_completed(frame) }?;
         // SAFETY: the timelines say so.
-        unsafe { self.garbage.destroy_up_to(&self.core, [frame, upload]) };
+        unsafe { self.garbage.destroy_up_to(&self.core, [frame, upload, background]) };
         Ok(())
     }
 }
@@ -102,6 +150,11 @@ impl Drop for Gpu {
                 log::warn!("while shutting down: {error}");
             }
         }
+        self.background
+            .get_mut()
+            .into_iter()
+            .chain([&mut self.staging])
+            .for_each(|it| it.close(&self.core));
         // SAFETY: all work has finished, or the device is lost.
         unsafe { self.garbage.destroy_up_to(&self.core, Progress::default().map(|_| u64::MAX)) };
     }

@@ -16,6 +16,7 @@ pub struct ImageDesc {
     pub(crate) extent: [u32; 3],
     pub(crate) layers: u32,
     pub(crate) mip_levels: u32,
+    pub(crate) samples: u32,
     pub(crate) usage: Usage,
 }
 
@@ -24,7 +25,15 @@ impl ImageDesc {
     pub fn new(format: vk::Format, [width, height]: [u32; 2]) -> Self {
         let usage = Usage::SAMPLED | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let extent = [width, height, 1];
-        Self { format, shape: TextureShape::D2, extent, layers: 1, mip_levels: 1, usage }
+        Self {
+            format,
+            shape: TextureShape::D2,
+            extent,
+            layers: 1,
+            mip_levels: 1,
+            samples: 1,
+            usage,
+        }
     }
 
     /// Lets passes render to it, as colour or as depth according to its format.
@@ -51,6 +60,21 @@ impl ImageDesc {
         Self { shape: TextureShape::D3, extent, layers: 1, ..self }
     }
 
+    /// Makes it a cube. Its six layers are the faces, from +X to -Z.
+    pub fn cube(self) -> Self {
+        Self { shape: TextureShape::Cube, ..self.array(6) }
+    }
+
+    /// Gives it this many mip levels. [`Texture::part`](crate::Texture::part) reaches each.
+    pub fn mips(self, mip_levels: u32) -> Self {
+        Self { mip_levels, ..self }
+    }
+
+    /// Gives a 2D render target this many samples in each pixel. Every device has 1 and 4.
+    pub fn samples(self, samples: u32) -> Self {
+        Self { samples, ..self }
+    }
+
     pub(crate) fn of_data(data: &TextureData) -> Self {
         Self {
             shape: data.shape(),
@@ -63,6 +87,14 @@ impl ImageDesc {
 
     pub(crate) fn is_depth(&self) -> bool {
         matches!(self.format, Format::D16_UNORM | Format::X8_D24_UNORM_PACK32 | Format::D32_SFLOAT)
+            || self.has_stencil()
+    }
+
+    pub(crate) fn has_stencil(&self) -> bool {
+        matches!(
+            self.format,
+            Format::D16_UNORM_S8_UINT | Format::D24_UNORM_S8_UINT | Format::D32_SFLOAT_S8_UINT
+        )
     }
 
     pub(crate) fn is_attachment(&self) -> bool {
@@ -71,8 +103,9 @@ impl ImageDesc {
 
     pub(crate) fn range(&self) -> vk::ImageSubresourceRange {
         use vk::ImageAspectFlags as Aspect;
+        let stencil = if self.has_stencil() { Aspect::STENCIL } else { Aspect::empty() };
         vk::ImageSubresourceRange::default()
-            .aspect_mask(if self.is_depth() { Aspect::DEPTH } else { Aspect::COLOR })
+            .aspect_mask(if self.is_depth() { Aspect::DEPTH | stencil } else { Aspect::COLOR })
             .level_count(self.mip_levels)
             .layer_count(self.layers)
     }
@@ -101,8 +134,8 @@ impl ImageDesc {
                 "it is empty. Make each side and the layer count at least 1",
             ));
         }
-        if self.is_attachment() && self.shape != TextureShape::D2 {
-            return Err(invalid(name, "a render target must be 2D. Use a storage image instead"));
+        if let Some(problem) = self.contradiction() {
+            return Err(invalid(name, problem));
         }
         if !self.is_depth() && crate::texture_data::block_of(self.format).is_none() {
             return refuse(TextureErrorKind::UnsupportedFormat(self.format));
@@ -113,7 +146,7 @@ impl ImageDesc {
             .extent(vk::Extent3D { width, height, depth })
             .mip_levels(self.mip_levels)
             .array_layers(self.layers)
-            .samples(vk::SampleCountFlags::TYPE_1)
+            .samples(vk::SampleCountFlags::from_raw(self.samples))
             .usage(self.usage);
         match self.shape {
             TextureShape::D3 => info.image_type = vk::ImageType::TYPE_3D,
@@ -147,6 +180,16 @@ impl ImageDesc {
             }
             allowed => allowed.map_err(failed("vkGetPhysicalDeviceImageFormatProperties"))?,
         };
+        if !allowed.sample_counts.contains(info.samples) {
+            let (format, counts) = (self.format, allowed.sample_counts);
+            return Err(invalid(
+                name,
+                format!(
+                    "{format:?} cannot have {} samples here. Use one of {counts:?}",
+                    self.samples
+                ),
+            ));
+        }
         let mut most = allowed.max_extent;
         if self.is_attachment() {
             most.width = most.width.min(core.limits.max_framebuffer_width);
@@ -174,6 +217,25 @@ impl ImageDesc {
         Ok(info)
     }
 
+    fn contradiction(&self) -> Option<&'static str> {
+        let most_mips = self.extent.iter().max().map_or(1, |side| side.ilog2() + 1);
+        let is_plain_target =
+            self.is_attachment() && self.shape == TextureShape::D2 && self.mip_levels == 1;
+        Some(if self.is_attachment() && self.shape == TextureShape::D3 {
+            "a render target must be 2D, or have layers. Use a storage image instead"
+        } else if self.shape == TextureShape::Cube && self.extent[0] != self.extent[1] {
+            "a cube's faces are square. Make the sides equal"
+        } else if !(1..=most_mips).contains(&self.mip_levels) {
+            "it cannot have that many mip levels. Give it from one to as many as halve it to a texel"
+        } else if !self.samples.is_power_of_two() {
+            "that is no number of samples. Use 1, 2, 4 or 8"
+        } else if self.samples > 1 && (!is_plain_target || self.usage.contains(Usage::STORAGE)) {
+            "only a 2D render target of one level, without storage, can be multisampled"
+        } else {
+            return None;
+        })
+    }
+
     /// Whether the device filters the format linearly. Only once `create_info` has accepted it.
     pub(crate) fn filters(&self, core: &Core) -> bool {
         let handles = &core.context.handles;
@@ -193,7 +255,15 @@ impl ImageDesc {
         let [width, height, depth] = self.level_extent(mip).map(u64::from);
         let [bytes, across, down] = match crate::texture_data::block_of(self.format) {
             Some(block) => [block.bytes, block.width, block.height].map(u64::from),
-            None => [if self.format == Format::D16_UNORM { 2 } else { 4 }, 1, 1],
+            None => [
+                if matches!(self.format, Format::D16_UNORM | Format::D16_UNORM_S8_UINT) {
+                    2
+                } else {
+                    4
+                },
+                1,
+                1,
+            ],
         };
         width.div_ceil(across) * height.div_ceil(down) * depth * bytes
     }

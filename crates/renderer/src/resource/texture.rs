@@ -11,7 +11,7 @@ use vk_mem::Alloc;
 use super::{Gpu, ImageDesc};
 use crate::error::{Error, Result, failed, invalid};
 use crate::memory::Object;
-use crate::queue::Image;
+use crate::queue::{Image, Staging};
 use crate::texture_data::{Sampled, TextureData, TextureShape, block_of, sampled_as};
 
 type Free = Box<dyn FnOnce(&Heap) -> bindless_heap::Result<()> + Send + Sync>;
@@ -28,35 +28,94 @@ fn short_name<T>() -> &'static str {
     std::any::type_name::<T>().rsplit("::").next().unwrap_or_default()
 }
 
+/// An image's memory, which its parts share.
+struct Backing {
+    gpu: Arc<Gpu>,
+    raw: vk::Image,
+    allocation: vk_mem::Allocation,
+    swizzle: vk::ComponentMapping,
+}
+
+impl Drop for Backing {
+    fn drop(&mut self) {
+        self.gpu.retire(Object::Image(self.raw, self.allocation));
+    }
+}
+
 /// An image with its view and its slots. It may be dropped while frames that use it are in flight.
 pub struct Texture {
     pub(crate) gpu: Arc<Gpu>,
     pub(crate) name: String,
     pub(crate) desc: ImageDesc,
     pub(crate) image: Image,
-    pub(crate) view: vk::ImageView,
+    view: vk::ImageView,
+    /// Shaders see only the depth of a format that has stencil too, so a pass needs another view.
+    depth_stencil_view: Option<vk::ImageView>,
     reference: ImageRef,
     /// Whether the device can filter its format linearly.
     pub(crate) filters: bool,
-    allocation: vk_mem::Allocation,
+    backing: Arc<Backing>,
     /// Sampled, then storage.
     slots: Vec<AnySlot>,
 }
 
 impl Texture {
-    pub(crate) fn upload(gpu: &Arc<Gpu>, name: &str, data: &TextureData) -> Result<Self> {
+    pub(crate) fn upload(
+        gpu: &Arc<Gpu>,
+        staging: &Staging,
+        name: &str,
+        data: &TextureData,
+    ) -> Result<Self> {
         let desc = ImageDesc::of_data(data);
         let (sharing, families) = gpu.core.upload_sharing();
         let info =
             desc.create_info(&gpu.core, name)?.sharing_mode(sharing).queue_family_indices(families);
         let block = block_of(desc.format).ok_or_else(|| invalid(name, "use a colour format"))?;
         let texture = Self::new(gpu, name, &desc, &info, data.swizzle())?;
-        gpu.staging.upload_texture(&gpu.core, &texture.image, data, block)?;
+        staging.upload_texture(&gpu.core, &texture.image, data, block)?;
         gpu.priming.note_upload(block, desc.shape);
-        Ok(texture)
+        texture.registered()
     }
 
-    pub(crate) fn new(
+    pub(crate) fn cleared(gpu: &Arc<Gpu>, name: &str, desc: &ImageDesc) -> Result<Self> {
+        let info = desc.create_info(&gpu.core, name)?;
+        let texture = Self::new(gpu, name, desc, &info, Default::default())?;
+        gpu.to_clear.lock().push(texture.image);
+        texture.registered()
+    }
+
+    /// One level of one layer, as a texture of its own that shares the texels. It has its own
+    /// handles, so a pass can render to one part while it samples another.
+    pub fn part(&self, mip: u32, layer: u32) -> Result<Self> {
+        let shape =
+            if self.shape() == TextureShape::D3 { TextureShape::D3 } else { TextureShape::D2 };
+        let image = self.subresource(mip, layer)?;
+        let desc = ImageDesc {
+            shape,
+            extent: self.desc.level_extent(mip),
+            layers: 1,
+            mip_levels: 1,
+            ..self.desc
+        };
+        let name = format!("{}, mip {mip} of layer {layer}", self.name);
+        Self::view_of(self.backing.clone(), name, desc, image)?.registered()
+    }
+
+    pub(crate) fn subresource(&self, mip: u32, layer: u32) -> Result<Image> {
+        let (mips, layers) = (self.mip_levels(), self.layers());
+        if mip >= mips || layer >= layers {
+            let problem =
+                format!("it has no mip {mip} of layer {layer}. Stay below {mips} and {layers}");
+            return Err(invalid(&self.name, problem));
+        }
+        Ok(self.image.part(mip, layer))
+    }
+
+    pub(crate) fn target_view(&self) -> vk::ImageView {
+        self.depth_stencil_view.unwrap_or(self.view)
+    }
+
+    fn new(
         gpu: &Arc<Gpu>,
         name: &str,
         desc: &ImageDesc,
@@ -65,46 +124,64 @@ impl Texture {
     ) -> Result<Self> {
         let usage = vk_mem::MemoryUsage::AutoPreferDevice;
         let memory = vk_mem::AllocationCreateInfo { usage, ..Default::default() };
-        // SAFETY: `ImageDesc::create_info` checked the info against the device.
-        let made = unsafe { gpu.core.allocator.create_image(info, &memory) };
-        let (raw, allocation) = made.map_err(failed("vmaCreateImage"))?;
+        // SAFETY: `ImageDesc::create_info` checked the info against the device, and the image is new.
+        let (raw, allocation) = unsafe {
+            let made = gpu.core.allocator.create_image(info, &memory);
+            made.inspect(|it| gpu.core.name(it.0, name)).map_err(failed("vmaCreateImage"))?
+        };
         let layout = match desc.usage.contains(vk::ImageUsageFlags::STORAGE) {
             true => vk::ImageLayout::GENERAL,
             false => vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
         };
+        let backing = Arc::new(Backing { gpu: gpu.clone(), raw, allocation, swizzle });
+        Self::view_of(backing, name.into(), *desc, Image { raw, range: desc.range(), layout })
+    }
+
+    fn view_of(backing: Arc<Backing>, name: String, desc: ImageDesc, image: Image) -> Result<Self> {
+        let gpu = backing.gpu.clone();
+        let whole = vk::ImageViewCreateInfo::default()
+            .image(image.raw)
+            .view_type(desc.view_type())
+            .format(desc.format)
+            .components(backing.swizzle)
+            .subresource_range(image.range);
+        let info = whole.subresource_range(image.range.aspect_mask(image.layers().aspect_mask));
+        let create = |info| {
+            // SAFETY: the image is bound, and was made for these views.
+            let view = unsafe { gpu.device().create_image_view(info, None) };
+            view.map_err(failed("vkCreateImageView"))
+        };
+        let (view, filters) = (create(&info)?, desc.filters(&gpu.core));
         // From here on, dropping it undoes a failure.
         let mut texture = Self {
             gpu: gpu.clone(),
-            name: name.into(),
-            desc: *desc,
-            image: Image { raw, range: desc.range(), layout },
-            view: vk::ImageView::null(),
-            reference: vk::ImageView::null().into(),
-            filters: desc.filters(&gpu.core),
-            allocation,
+            name,
+            desc,
+            image,
+            view,
+            depth_stencil_view: None,
+            reference: view.into(),
+            filters,
+            backing,
             slots: Vec::new(),
         };
-        let info = vk::ImageViewCreateInfo::default()
-            .image(raw)
-            .view_type(desc.view_type())
-            .format(desc.format)
-            .components(swizzle)
-            .subresource_range(desc.range());
-        // SAFETY: the image is new, bound, and made for this view.
-        unsafe {
-            gpu.core.name(raw, name);
-            let view = gpu.device().create_image_view(&info, None);
-            texture.view = view.map_err(failed("vkCreateImageView"))?;
-            let described = ImageRef::new(texture.view, layout).described(&info)?;
-            texture.reference = gpu.heap.encode::<slot::Texture2D>(described)?;
-        }
-        texture.register()?;
+        texture.depth_stencil_view = desc.has_stencil().then(|| create(&whole)).transpose()?;
+        // SAFETY: the view was made from this info.
+        texture.reference = unsafe {
+            gpu.heap
+                .encode::<slot::Texture2D>(ImageRef::new(view, image.layout).described(&info)?)?
+        };
         Ok(texture)
+    }
+
+    /// Last of all, so that whoever lists the heap's slots meets none whose content is not on its way.
+    fn registered(mut self) -> Result<Self> {
+        self.register().map(|()| self)
     }
 
     fn register(&mut self) -> Result<()> {
         use {Sampled::*, TextureShape::*};
-        let ImageDesc { shape, format, usage, .. } = self.desc;
+        let ImageDesc { shape, format, usage, samples, .. } = self.desc;
         let is_depth = self.desc.is_depth();
         let unsupported = |this: &Self, what| {
             let problem = format!("shaders have no {what} accessor for a {shape:?} of {format:?}");
@@ -120,6 +197,10 @@ impl Texture {
             };
         }
         match shape {
+            _ if samples > 1 && is_depth => self.add_slot::<slot::DepthTexture2DMS>(),
+            _ if samples > 1 && sampled_as(format) == Float => self.add_slot::<slot::Texture2DMS>(),
+            _ if samples > 1 => unsupported(self, "multisampled"),
+            Cube if is_depth => self.add_slot::<slot::DepthTextureCube>(),
             D2 if is_depth => self.add_slot::<slot::DepthTexture2D>(),
             D2Array if is_depth => self.add_slot::<slot::DepthTexture2DArray>(),
             _ if is_depth => unsupported(self, "sampling"),
@@ -133,6 +214,8 @@ impl Texture {
             _ if !usage.contains(vk::ImageUsageFlags::STORAGE) => Ok(()),
             D2 if !is_depth => by_number!(Image2D, UImage2D, IImage2D),
             D2Array if !is_depth => by_number!(Image2DArray, UImage2DArray, IImage2DArray),
+            // Its parts have them.
+            Cube if !is_depth => Ok(()),
             D3 => by_number!(Image3D, UImage3D, IImage3D),
             _ => unsupported(self, "storage"),
         }
@@ -218,8 +301,9 @@ impl Drop for Texture {
                 log::error!("'{}': {error}", self.name);
             }
         }
-        self.gpu.retire(Object::View(self.view));
-        self.gpu.retire(Object::Image(self.image.raw, self.allocation));
+        for view in self.depth_stencil_view.into_iter().chain([self.view]) {
+            self.gpu.retire(Object::View(view));
+        }
     }
 }
 

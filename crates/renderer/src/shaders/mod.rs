@@ -28,14 +28,17 @@ mod generated_shaders {
         pub filtering: ::bindless_heap::ShaderHandle<::bindless_heap::slot::Sampler>,
         /// `encode_srgb`, at byte 24.
         pub encode_srgb: u32,
+        /// `quarter_turns`, at byte 28.
+        pub quarter_turns: u32,
     }
     const _: () = {
-        assert!(::core::mem::size_of::<Blit>() == 28);
+        assert!(::core::mem::size_of::<Blit>() == 32);
         assert!(::core::mem::offset_of!(Blit, corner) == 0);
         assert!(::core::mem::offset_of!(Blit, size) == 8);
         assert!(::core::mem::offset_of!(Blit, image) == 16);
         assert!(::core::mem::offset_of!(Blit, filtering) == 20);
         assert!(::core::mem::offset_of!(Blit, encode_srgb) == 24);
+        assert!(::core::mem::offset_of!(Blit, quarter_turns) == 28);
     };
     // SAFETY: every field is `Pod`.
     unsafe impl ::bindless_heap::bytemuck::Zeroable for Blit {}

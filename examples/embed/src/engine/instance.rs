@@ -34,7 +34,10 @@ impl Instance {
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
         // SAFETY: loading Vulkan runs only its own initialisers, and the call only queries it.
         let (entry, loader) = unsafe {
-            let entry = ash::Entry::load()?;
+            // macOS does not search where Homebrew puts the loader.
+            let homebrew =
+                |error| ash::Entry::load_from("/opt/homebrew/lib/libvulkan.dylib").or(Err(error));
+            let entry = ash::Entry::load().or_else(homebrew)?;
             (entry.clone(), entry.try_enumerate_instance_version()?)
         };
         let (layers, mut extensions) = ([LAYER.as_ptr()], vec![ext::debug_utils::NAME.as_ptr()]);

@@ -23,6 +23,9 @@ pub(crate) struct Orbit {
 /// Where the orbit is in one frame.
 pub(crate) struct Camera {
     pub(crate) eye: Vec3,
+    pub(crate) forward: Vec3,
+    /// The tangents of half its fields of view.
+    pub(crate) slopes: Vec2,
     /// Depth runs from 1 nearby to 0 at infinity, which suits a float depth buffer.
     pub(crate) world_to_clip: Mat4,
 }
@@ -69,14 +72,17 @@ impl Orbit {
             vec4(0.0, 0.0, distance / 500.0, 0.0),
         );
         let world_to_view = Mat4::from_quat(rotation.inverse()) * Mat4::from_translation(-eye);
-        Camera { eye, world_to_clip: projection * world_to_view }
+        Camera {
+            eye,
+            forward: rotation * Vec3::NEG_Z,
+            slopes,
+            world_to_clip: projection * world_to_view,
+        }
     }
 }
 
-impl Camera {
-    /// The four sides and the near plane, facing inwards.
-    pub(crate) fn planes(&self) -> [Vec4; 5] {
-        let [x, y, z, w] = [0, 1, 2, 3].map(|row| self.world_to_clip.row(row));
-        [w + x, w - x, w + y, w - y, w - z]
-    }
+/// The four sides and the near plane, facing inwards.
+pub(crate) fn planes(world_to_clip: Mat4) -> [Vec4; 5] {
+    let [x, y, z, w] = [0, 1, 2, 3].map(|row| world_to_clip.row(row));
+    [w + x, w - x, w + y, w - y, w - z]
 }

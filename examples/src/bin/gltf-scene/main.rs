@@ -8,12 +8,13 @@ mod camera;
 mod images;
 mod import;
 mod model;
+mod shadows;
 mod showcase;
 mod viewer;
 
 use std::process::ExitCode;
 
-use bindless_examples::{Example, Options, Result, TARGET_FORMAT, View, renderer_desc};
+use bindless_examples::{Example, Options, Overlay, Result, TARGET_FORMAT, View, renderer_desc};
 use bindless_heap::{DescriptorKind, HeapDesc};
 use bindless_renderer::{ImageDesc, PassDesc, Renderer};
 use camera::Orbit;
@@ -28,6 +29,8 @@ In the window, drag to orbit and scroll to zoom.
   --yaw DEG, --pitch DEG     where the camera starts (25, 20)
   --zoom X                   how much closer than the framing it starts (1)
   --show CHANNEL             lit, base, normal, metal-roughness, emissive or occlusion
+  --shadows                  let the main lamp cast shadows, in three cascades
+  --samples N                samples in each pixel (1)
   --no-cull                  draw what is out of view too";
 
 /// In the order of the shader's `channel`.
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         let channel = show.map_or(Some(0), |show| CHANNELS.iter().position(|it| *it == show));
         let channel = channel.ok_or(format!("--show: use one of {}", CHANNELS.join(", ")))? as u32;
         let (copies, cull) = (args.count("--copies")?.unwrap_or(1), !args.flag("--no-cull"));
+        let (shadows, samples) = (args.flag("--shadows"), args.count("--samples")?.unwrap_or(1));
         let (yaw, pitch) = (args.value("--yaw")?, args.value("--pitch")?);
         let (zoom, scene) = (args.value("--zoom")?.unwrap_or(1.0), args.value("--scene")?);
         let (options, file) = args.finish_with_file()?;
@@ -50,7 +54,7 @@ fn main() -> ExitCode {
         // The generated scene is round, and leaves the corners of its box empty.
         let is_showcase = file.is_none() && copies == 1;
         let orbit = if is_showcase { orbit.closer(1.55, Vec3::Y * -0.2) } else { orbit };
-        let settings = Settings { copies, channel, cull, orbit };
+        let settings = Settings { copies, channel, cull, shadows, samples, orbit };
         let model = match file {
             Some(path) => import::load(&path, scene)?,
             None if scene.is_some() => return Err("--scene needs a file".into()),
@@ -61,7 +65,9 @@ fn main() -> ExitCode {
         if !options.headless {
             return bindless_examples::run(&options, &desc, create);
         }
-        bindless_examples::with_renderer(&desc, |it| draw_to_file(it, create(it)?, &options))
+        bindless_examples::with_renderer(&desc, |it| {
+            draw_to_file(it, create(it)?, &options, samples)
+        })
     })
 }
 
@@ -73,19 +79,27 @@ fn fitted_heap(options: &Options, images: usize) -> HeapDesc {
     [(SampledImage, images), (Sampler, SAMPLERS), (StorageImage, 0), (StorageBuffer, 0)]
         .into_iter()
         .fold(options.heap(), |heap, (kind, slots)| {
-            heap.capacity(kind, slots + spare).transient_capacity(kind, 0)
+            let transient = if kind == StorageBuffer { 16 } else { 0 };
+            heap.capacity(kind, slots + spare).transient_capacity(kind, transient)
         })
 }
 
 /// Draws the frames, smooths the edges of the one that is saved, and reports what culling left.
-fn draw_to_file(renderer: &Renderer, mut viewer: Viewer, options: &Options) -> Result {
+fn draw_to_file(
+    renderer: &Renderer,
+    mut viewer: Viewer,
+    options: &Options,
+    samples: u32,
+) -> Result {
     let image = |size: UVec2| {
         let desc = ImageDesc::new(TARGET_FORMAT, size.into()).render_target();
         renderer.create_image("picture", &desc)
     };
     let (size, frames) = (UVec2::from(options.size_or_default()), options.frames.unwrap_or(1));
     let picture = image(size)?;
-    let fine = image(if size.max_element() <= MAX_SUPERSAMPLED_SIDE { size * 2 } else { size })?;
+    let is_supersampled = samples == 1 && size.max_element() <= MAX_SUPERSAMPLED_SIDE;
+    let mut overlay = Overlay::new(options);
+    let fine = image(if is_supersampled { size * 2 } else { size })?;
     for number in 0..frames {
         let is_saved = number + 1 == frames;
         let (target, seconds) = (if is_saved { &fine } else { &picture }, number as f32 / 60.0);
@@ -96,8 +110,10 @@ fn draw_to_file(renderer: &Renderer, mut viewer: Viewer, options: &Options) -> R
             let mut pass = frame.render(&PassDesc::new().color(&picture, Some([0.0; 4])))?;
             pass.draw_texture(&fine, Vec2::ZERO, size.as_vec2())?;
         }
+        overlay.draw(renderer, &mut frame, &View { target: &picture, ..view })?;
         frame.submit()?;
     }
+    overlay.finish()?;
     let report = viewer.culling_report(renderer)?;
     if bindless_examples::executes() {
         println!("{report}");

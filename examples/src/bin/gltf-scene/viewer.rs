@@ -10,9 +10,10 @@ use bindless_renderer::{
 use bytemuck::Pod;
 use glam::{UVec2, Vec2, Vec3, Vec4, vec3};
 
-use crate::camera::Orbit;
+use crate::camera::{Orbit, planes};
 use crate::images::Images;
 use crate::model::Model;
+use crate::shadows::{self, Shadows};
 
 const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 const BACKGROUND: [f32; 4] = [0.024, 0.028, 0.04, 1.0];
@@ -25,6 +26,8 @@ pub(crate) struct Settings {
     pub(crate) copies: u32,
     pub(crate) channel: u32,
     pub(crate) cull: bool,
+    pub(crate) shadows: bool,
+    pub(crate) samples: u32,
     pub(crate) orbit: Orbit,
 }
 
@@ -41,6 +44,8 @@ pub(crate) struct Viewer {
     settings: Settings,
     /// Half the size of what the camera frames.
     framed: Vec3,
+    /// Of a sphere around the origin that holds every copy.
+    radius: f32,
     vertices: Buffer<Vertex>,
     indices: Buffer<u32>,
     parts: Buffer<Part>,
@@ -53,7 +58,9 @@ pub(crate) struct Viewer {
     blended: DrawList,
     /// The blended objects and their centres, to sort by.
     see_through: Vec<(u32, Vec3)>,
-    depth: Option<Texture>,
+    shadows: Option<Shadows>,
+    /// The depth buffer, and a multisampled colour target if there is one.
+    targets: Option<(Texture, Option<Texture>)>,
     caption: Option<Text>,
 }
 
@@ -79,10 +86,17 @@ fn arrange(copies: u32, half_size: Vec3) -> (Vec<Vec4>, Vec3) {
 }
 
 impl DrawList {
-    fn new(renderer: &Renderer, name: &str, objects: &[u32], blend: Blend) -> Result<Self> {
+    fn new(
+        renderer: &Renderer,
+        name: &str,
+        objects: &[u32],
+        blend: Blend,
+        samples: u32,
+    ) -> Result<Self> {
         let desc = GraphicsDesc::new(SURFACE_VERT, SURFACE_FRAG)
             .color(TARGET_FORMAT)
             .blend(blend)
+            .samples(samples)
             .depth(DEPTH_FORMAT, vk::CompareOp::GREATER_OR_EQUAL, blend == Blend::Opaque);
         Ok(Self {
             count: objects.len() as u32,
@@ -106,7 +120,8 @@ impl Viewer {
             );
         }
         let images = Images::start(renderer, std::mem::take(&mut model.images))?;
-        let (offsets, framed) = arrange(settings.copies, model.normalize());
+        let half_size = model.normalize();
+        let (offsets, framed) = arrange(settings.copies, half_size);
         let part = |object: u32| &model.parts[object as usize % part_count];
         let center = |it: u32| part(it).center + offsets[it as usize / part_count].truncate();
         let (blended, opaque): (Vec<_>, Vec<_>) = (0..objects as u32)
@@ -121,15 +136,17 @@ impl Viewer {
             cull: unsafe {
                 renderer.create_compute_pipeline("cull", &ComputeDesc::new(CULL_COMP))
             }?,
-            opaque: DrawList::new(renderer, "opaque", &opaque, Blend::Opaque)?,
-            blended: DrawList::new(renderer, "blended", &blended, Blend::Alpha)?,
+            opaque: DrawList::new(renderer, "opaque", &opaque, Blend::Opaque, settings.samples)?,
+            blended: DrawList::new(renderer, "blended", &blended, Blend::Alpha, settings.samples)?,
+            shadows: settings.shadows.then(|| Shadows::new(renderer, opaque.len())).transpose()?,
+            radius: (offsets[0].length() + half_size.length()).max(0.01),
             see_through: blended.iter().map(|it| (*it, center(*it))).collect(),
             host_materials: model.materials,
             name,
             settings,
             framed,
             images,
-            depth: None,
+            targets: None,
             caption: None,
         })
     }
@@ -146,6 +163,21 @@ impl Viewer {
         let (opaque, blended) =
             (describe(&self.opaque, "opaque")?, describe(&self.blended, "blended")?);
         Ok(format!("{opaque}, in one call\n{blended}"))
+    }
+
+    fn fit_targets(&mut self, renderer: &Renderer, view: &View<'_>) -> Result {
+        if self.targets.as_ref().is_none_or(|it| it.0.extent() != view.target.extent()) {
+            let (size, samples) = (view.size().as_uvec2().into(), self.settings.samples);
+            let create = |name, format| {
+                renderer.create_image(
+                    name,
+                    &ImageDesc::new(format, size).render_target().samples(samples),
+                )
+            };
+            let color = (samples > 1).then(|| create("samples", TARGET_FORMAT)).transpose()?;
+            self.targets = Some((create("depth", DEPTH_FORMAT)?, color));
+        }
+        Ok(())
     }
 
     /// Gives the materials the textures that have been decoded. A window draws without the rest.
@@ -177,6 +209,7 @@ impl Viewer {
 impl Example for Viewer {
     fn draw(&mut self, renderer: &Renderer, frame: &mut Frame<'_>, view: &View<'_>) -> Result {
         self.take_up_images(renderer, frame, view)?;
+        self.fit_targets(renderer, view)?;
         let camera = self.settings.orbit.camera(view, self.framed);
 
         // Blending needs the farthest object first.
@@ -190,26 +223,20 @@ impl Example for Viewer {
         let lists = || [&self.opaque, &self.blended].into_iter().filter(|list| list.count > 0);
         let (parts, copies) = (self.parts.handle(), self.copies.handle());
         let scene = Scene { parts, copies, part_count: self.parts.count() as u32 };
-        let planes = if self.settings.cull { camera.planes() } else { [Vec4::W; 5] };
-        let mut culling = frame.compute(&self.cull)?;
-        for list in lists() {
-            let (objects, commands, count) =
-                (list.objects.handle(), list.commands.handle(), list.count);
+        let cascades = shadows::fit(&camera, self.radius);
+        let seen = lists().map(|list| (list, &list.commands, camera.world_to_clip));
+        let casting = self.shadows.iter().flat_map(|it| it.commands.iter().zip(&cascades));
+        let casting = casting.map(|(commands, it)| (&self.opaque, commands, it.world_to_clip));
+        let mut culling = frame.compute_named("cull", &self.cull)?;
+        for (list, commands, world_to_clip) in seen.chain(casting) {
+            let planes = if self.settings.cull { planes(world_to_clip) } else { [Vec4::W; 5] };
+            let (objects, commands, count) = (list.objects.handle(), commands.handle(), list.count);
             let push = CullPush { planes, scene, objects, commands, count, ..Default::default() };
             culling.dispatch(&push, [count.div_ceil(64), 1, 1])?;
         }
 
-        // 2. One call draws all that is opaque or masked, and a second what is blended.
-        let depth = match self.depth.take().filter(|it| it.extent() == view.target.extent()) {
-            Some(depth) => depth,
-            None => {
-                let desc = ImageDesc::new(DEPTH_FORMAT, view.size().as_uvec2().into());
-                renderer.create_image("depth", &desc.render_target())?
-            }
-        };
-        let targets = PassDesc::new().color(view.target, Some(BACKGROUND));
-        let mut pass = frame.render(&targets.depth(self.depth.insert(depth), Some(0.0)))?;
-        let push = SurfacePush {
+        // 2. One call draws each cascade of the shadows.
+        let mut push = SurfacePush {
             world_to_clip: camera.world_to_clip,
             eye: camera.eye,
             channel: self.settings.channel,
@@ -218,6 +245,20 @@ impl Example for Viewer {
             materials: self.materials.handle(),
             ..Default::default()
         };
+        if let Some(shadows) = &self.shadows {
+            // SAFETY: each command has the index range of one of the model's parts.
+            push = unsafe { shadows.draw(renderer, frame, &cascades, push, &self.indices) }?;
+        }
+
+        // 3. One call draws all that is opaque or masked, and a second what is blended.
+        let Some((depth, samples)) = &self.targets else { return Ok(()) };
+        let targets = match samples {
+            Some(samples) => {
+                PassDesc::new().color(samples, Some(BACKGROUND)).resolve(view.target).discard()
+            }
+            None => PassDesc::new().color(view.target, Some(BACKGROUND)),
+        };
+        let mut pass = frame.render(&targets.name("scene").depth(depth, Some(0.0)).discard())?;
         for list in lists() {
             let mut draws = pass.bind(&list.pipeline)?;
             // SAFETY: each command has the index range of one of the model's parts.

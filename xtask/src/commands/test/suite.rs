@@ -14,7 +14,7 @@ const EVERYTHING: [&str; 2] = ["--workspace", "--all-features"];
 const GPU_TESTS_FOLDER: &str = "crates/gpu-tests";
 /// The GPU tests for drivers that execute nothing, and those for any driver. The rest need results.
 const SHIM_TESTS: &str = "shimmed";
-const ANY_DRIVER_TESTS: &str = "adoption";
+const ANY_DRIVER_TESTS: [&str; 2] = ["adoption", "game"];
 
 /// What earlier steps leave for later ones.
 #[derive(Default)]
@@ -101,7 +101,7 @@ impl Suite {
         self.run_tests(&environment, |test| {
             test.package_folder.ends_with(GPU_TESTS_FOLDER)
                 && ((test.target != SHIM_TESTS) == driver.executes()
-                    || test.target == ANY_DRIVER_TESTS)
+                    || ANY_DRIVER_TESTS.contains(&&*test.target))
         })
     }
 
