@@ -78,13 +78,7 @@ impl ImageDesc {
     }
 
     pub(crate) fn view_type(&self) -> vk::ImageViewType {
-        match self.shape {
-            TextureShape::D2 => vk::ImageViewType::TYPE_2D,
-            TextureShape::D2Array => vk::ImageViewType::TYPE_2D_ARRAY,
-            TextureShape::Cube => vk::ImageViewType::CUBE,
-            TextureShape::CubeArray => vk::ImageViewType::CUBE_ARRAY,
-            TextureShape::D3 => vk::ImageViewType::TYPE_3D,
-        }
+        self.shape.view_type()
     }
 
     /// The create-info, if the device can make this image.
@@ -94,7 +88,7 @@ impl ImageDesc {
         name: &str,
     ) -> Result<vk::ImageCreateInfo<'static>> {
         let [width, height, depth] = self.extent;
-        let refuse = |kind| Err(TextureError { name: Some(name.into()), kind }.into());
+        let refuse = |kind| Err(TextureError::new(name, kind).into());
         if self.extent.contains(&0) || self.layers == 0 {
             return Err(invalid(
                 name,
@@ -160,7 +154,7 @@ impl ImageDesc {
             ("mip count", self.mip_levels, allowed.max_mip_levels),
         ] {
             if size > limit {
-                return refuse(TextureErrorKind::ExceedsDevice { what, size, limit });
+                return refuse(TextureErrorKind::exceeds_device(what, size, limit));
             }
         }
         let bytes = self.level_bytes(0).saturating_mul(self.layers.into());

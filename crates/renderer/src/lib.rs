@@ -40,8 +40,9 @@ mod streaming;
 #[cfg(feature = "window")]
 mod swapchain;
 mod texture;
-mod texture_data;
 mod upload;
+
+use bindless_textures as texture_data;
 
 pub use ash;
 pub use bindless_heap as heap;

@@ -13,7 +13,7 @@ use crate::error::{Error, Result, failed, invalid};
 use crate::gpu::Gpu;
 use crate::image::{Image, ImageDesc};
 use crate::memory::Object;
-use crate::texture_data::{DeviceLimits, Sampled, block_of, sampled_as};
+use crate::texture_data::{Sampled, block_of, sampled_as};
 use crate::{LoadOptions, Renderer, TextureData, TextureShape};
 
 type Free = Box<dyn FnOnce(&Heap) -> bindless_heap::Result<()> + Send + Sync>;
@@ -51,7 +51,7 @@ impl Renderer {
         Texture::upload(&self.gpu, name, data)
     }
 
-    /// Loads a PNG, JPEG, HDR, KTX2 or DDS file and uploads it.
+    /// Loads a PNG, JPEG, WebP, TGA, HDR, KTX2 or DDS file and uploads it.
     pub fn load_texture(&self, path: impl AsRef<Path>, options: &LoadOptions) -> Result<Texture> {
         let data = TextureData::load(&path, &self.fit_to_device(options))?;
         self.create_texture(&path.as_ref().display().to_string(), &data)
@@ -68,15 +68,7 @@ impl Renderer {
                     && (sampled_as(format) != Sampled::Float || desc.filters(&gpu.core))
             })
         };
-        let mut options = options.clone();
-        options.device = DeviceLimits {
-            max_side_2d: limits.max_image_dimension2_d,
-            max_side_cube: limits.max_image_dimension_cube,
-            max_side_3d: limits.max_image_dimension3_d,
-            max_layers: limits.max_image_array_layers,
-            has_format: Arc::new(has_format),
-        };
-        options
+        options.clone().device(limits, has_format)
     }
 
     /// Creates a render target, a depth buffer or a storage image.
@@ -179,6 +171,7 @@ impl Texture {
             Cube => by_number!(TextureCube, UTextureCube, ITextureCube),
             CubeArray => by_number!(TextureCubeArray, UTextureCubeArray, ITextureCubeArray),
             D3 => by_number!(Texture3D, UTexture3D, ITexture3D),
+            _ => unsupported(self, "sampling"),
         }?;
         match shape {
             _ if !usage.contains(vk::ImageUsageFlags::STORAGE) => Ok(()),
