@@ -16,7 +16,7 @@ fn ktx2_shapes_and_stored_levels_come_through_packed_or_not() {
         ([4, 4, 0], 2, true, CubeArray, 12, [192, 48]),
         ([5, 3, 4], 0, false, D3, 1, [60, 4]),
     ] {
-        for scheme in [0, Ktx2::ZSTD] {
+        for scheme in [0, Ktx2::ZSTD, Ktx2::ZLIB] {
             let levels = sizes.map(noise);
             let file =
                 Ktx2 { layers, cube, scheme, level_count: 2, ..Ktx2::new(F::R8_UNORM, extent) };
@@ -27,6 +27,13 @@ fn ktx2_shapes_and_stored_levels_come_through_packed_or_not() {
             assert_eq!(loaded, expected.unwrap());
         }
     }
+}
+
+#[test]
+fn zlib_from_another_writer_gives_the_same_levels() {
+    let texture = decode(include_bytes!("../data/zlib.ktx2"));
+    assert_eq!(texture, decode(include_bytes!("../data/plain.ktx2")));
+    assert_eq!(texture.level(2), Some(&[10, 20, 30, 255][..]));
 }
 
 #[test]
@@ -74,13 +81,9 @@ fn a_ktx2_swizzle_reaches_the_view() {
 
 #[test]
 fn what_ktx2_cannot_give_is_refused_by_name() {
-    let (basis, level) = (Ktx2::new(F::UNDEFINED, [4, 4, 0]), [noise(16)]);
-    assert_refused(&Ktx2 { scheme: 1, ..basis.clone() }.write(&level), "Basis Universal (ETC1S)");
-    assert_refused(
-        &Ktx2 { scheme: 2, model: 166, ..basis }.write(&level),
-        "Basis Universal (UASTC)",
-    );
-    assert_refused(&Ktx2 { scheme: 3, ..Ktx2::new(F::R8_UNORM, [4, 4, 0]) }.write(&level), "ZLIB");
+    let level = [noise(16)];
+    let unknown = Ktx2 { scheme: 9, ..Ktx2::new(F::R8_UNORM, [4, 4, 0]) };
+    assert_refused(&unknown.write(&level), "supercompression is not supported");
     assert_refused(&Ktx2::new(F::D32_SFLOAT, [2, 2, 0]).write(&level), "D32_SFLOAT");
     assert_refused(b"\xabKTX 11\xbb\r\n\x1a\n", "version 1 of KTX");
 }
@@ -165,4 +168,33 @@ fn dds_layers_are_regrouped_by_level() {
         assert_eq!(texture.level(1).unwrap(), words(&Vec::from_iter(100..100 + layers)));
     }
     assert_refused(&float([2, 2, 0], 0x0600).write(&[0; 16]), "faces missing");
+}
+
+#[test]
+fn a_dds_that_misstates_its_own_size_loads_with_a_warning() {
+    let sound = Dds::four_cc(b"DXT1", [4, 4, 0]).write(&noise(8));
+    let (expected, warnings) = logged(|| decode(&sound));
+    assert!(warnings.is_empty());
+    for (at, flaw) in [(4, "size as 24, not 124"), (76, "size as 24, not 32")] {
+        let mut sloppy = sound.clone();
+        sloppy[at] = 24;
+        let (texture, warnings) = logged(|| decode(&sloppy));
+        assert_eq!((&texture, warnings.len()), (&expected, 1));
+        assert!(warnings[0].contains(flaw), "{warnings:?}");
+    }
+}
+
+#[test]
+fn impossible_dds_levels_are_dropped_whether_stored_or_only_counted() {
+    for (levels, data) in [
+        (4, &[1, 2, 3, 9, 9, 4, 5, 6, 9, 9][..]),
+        (4, &[1, 2, 3, 4, 5, 6]),
+        (u32::MAX, &[1, 2, 3, 4, 5, 6]),
+    ] {
+        let file = Dds { levels, ..Dds::dx10([41, 3, 0, 2], [2, 1, 0]) }.write(&words(data));
+        let (texture, warnings) = logged(|| decode(&file));
+        assert_eq!((texture.mip_levels(), top(&texture)), (2, &words(&[1, 2, 4, 5])[..]));
+        assert_eq!(texture.level(1).unwrap(), words(&[3, 6]));
+        assert!(warnings[0].contains(&format!("counts {levels} levels, where 2")), "{warnings:?}");
+    }
 }

@@ -1,6 +1,7 @@
 //! Truncated, mutated, lying and oversized files.
 
-use crate::writers::{Dds, Ktx2, hdr, jpeg, png};
+use crate::basis_writers::{self, ETC1S, UASTC};
+use crate::writers::{Dds, Ktx2, hdr, jpeg, lossy_webp, png, tga, webp};
 use crate::*;
 use ash::vk::Format as F;
 use bindless_textures::TextureErrorKind;
@@ -14,7 +15,23 @@ fn specimens() -> Vec<Vec<u8>> {
         ..Ktx2::new(F::R8_SRGB, [3, 3, 0])
     };
     let packed = Ktx2 { scheme: Ktx2::ZSTD, ..Ktx2::new(F::B10G11R11_UFLOAT_PACK32, [9, 5, 3]) };
+    let basis = |model, scheme, channels| {
+        let file = Ktx2 { scheme, channels, layers: 2, ..Ktx2::new(F::UNDEFINED, [7, 3, 0]) };
+        basis_writers::write(model, &file, &[vec![[1, 9, 30, 4], [20, 3, 8, 31], [5; 4], [9; 4]]])
+    };
     vec![
+        basis(ETC1S, 1, &[0, 15]),
+        basis(ETC1S, 1, &[3, 4]),
+        basis(UASTC, 0, &[3]),
+        basis(UASTC, Ktx2::ZSTD, &[4]),
+        Ktx2 { scheme: Ktx2::ZLIB, ..Ktx2::new(F::R8_UNORM, [9, 5, 0]) }
+            .write(&[noise(5).repeat(9)]),
+        Ktx2::new(F::ASTC_6X5_SRGB_BLOCK, [7, 5, 0]).write(&[noise(32)]),
+        Ktx2::new(F::EAC_R11G11_SNORM_BLOCK, [7, 3, 0]).write(&[noise(32)]),
+        webp([5, 3], &noise(60)),
+        lossy_webp([3, 2], [3, 2], &noise(6)),
+        tga([2, 2], [2, 32, 8], &[], &noise(16)),
+        tga([3, 2], [9, 8, 0x10], &noise(6), &[0x83, 5, 1, 6, 5]),
         png([3, 3], [8, 0, 1], &[], &[0, 1, 0, 3, 0, 7, 9, 0, 2, 0, 8, 0, 4, 5, 6]),
         png([2, 1], [4, 3, 0], &[(b"PLTE", &[1, 2, 3, 4, 5, 6]), (b"tRNS", &[9])], &[0, 0x10]),
         jpeg([19, 11], ColorType::Rgb, false, &noise(19 * 11 * 3)),
@@ -45,7 +62,14 @@ fn a_file_cut_at_any_length_is_called_truncated() {
 #[test]
 fn a_mutated_file_gives_an_error_or_consistent_data() {
     let rounds = std::env::var("BINDLESS_MUTATIONS").map_or(2000, |rounds| rounds.parse().unwrap());
-    let options = LoadOptions::default().max_bytes(1 << 20);
+    let devices = [
+        LoadOptions::default(),
+        plain_only(),
+        device_with(&["BC"]),
+        device_with(&["E"]),
+        device_with(&["ASTC"]),
+    ];
+    let devices = devices.map(|options| options.generate_mips(true).max_bytes(1 << 20));
     let mut random = Random(1);
     let (mut loaded, mut refused) = (0, 0);
     for specimen in specimens() {
@@ -56,9 +80,15 @@ fn a_mutated_file_gives_an_error_or_consistent_data() {
                 let flipped = file[at] ^ 1 << random.below(8);
                 file[at] = [0, 1, 255, flipped, random.below(256) as u8][random.below(5)];
             }
-            let Ok(texture) = TextureData::decode("mutant", &file, &options) else {
-                refused += 1;
-                continue;
+            let options = &devices[random.below(devices.len())];
+            let texture = match TextureData::decode("mutant.tga", &file, options) {
+                Ok(texture) => texture,
+                Err(error) => {
+                    // A caught panic would still end a program that is built to abort.
+                    assert!(!error.to_string().contains("panic"), "{file:?}");
+                    refused += 1;
+                    continue;
+                }
             };
             loaded += 1;
             assert!(texture.byte_size() <= 1 << 20);
@@ -82,6 +112,7 @@ fn a_lying_header_is_refused_without_its_data() {
         assert_refused(&lying_jpeg, cause);
         assert_refused(&png([side, side], [8, 6, 0], &[], &[0; 9]), cause);
         assert_refused(&hdr(&format!("-Y {side} +X {side}"), &[9; 16]), cause);
+        assert_refused(&tga([side as u16; 2], [10, 32, 8], &[], &[255; 5]), cause);
         assert_refused(&Dds::four_cc(b"DXT1", [side, side, 0]).write(&[0; 8]), cause);
     }
     let huge = Ktx2 { layers: u32::MAX, ..Ktx2::new(F::R32G32_SFLOAT, [u32::MAX, u32::MAX, 0]) };
@@ -89,12 +120,14 @@ fn a_lying_header_is_refused_without_its_data() {
     let deep = Ktx2 { level_count: 40, ..Ktx2::new(F::R8_UNORM, [1, 1, 0]) };
     assert_refused(&deep.write(&[vec![0]]), "corrupt");
 
-    let packed = Ktx2 { scheme: Ktx2::ZSTD, ..Ktx2::new(F::R8_UNORM, [4, 4, 0]) };
-    for true_length in [15, 100_000] {
-        let mut file = packed.write(&[vec![0; true_length]]);
-        assert_refused(&file, "bytes, not 16");
-        file[96..100].copy_from_slice(&words(&[16]));
-        assert_refused(&file, "Zstandard");
+    for (scheme, name) in [(Ktx2::ZSTD, "Zstandard"), (Ktx2::ZLIB, "ZLIB")] {
+        let packed = Ktx2 { scheme, ..Ktx2::new(F::R8_UNORM, [4, 4, 0]) };
+        for true_length in [15, 17, 100_000] {
+            let mut file = packed.write(&[vec![0; true_length]]);
+            assert_refused(&file, "bytes, not 16");
+            file[96..100].copy_from_slice(&words(&[16]));
+            assert_refused(&file, name);
+        }
     }
 }
 

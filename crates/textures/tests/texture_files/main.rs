@@ -1,21 +1,68 @@
 //! Texture files, all generated here, against texel values worked out separately.
-#![cfg(all(feature = "png", feature = "jpeg", feature = "hdr", feature = "ktx2", feature = "dds"))]
+#![cfg(all(
+    all(feature = "png", feature = "jpeg", feature = "hdr", feature = "dds", feature = "webp"),
+    all(feature = "tga", feature = "basis", feature = "zlib", feature = "astc", feature = "etc2")
+))]
 
+mod basis;
+mod basis_writers;
 mod containers;
 mod damage;
+mod growth;
 mod images;
 mod mips;
+mod missing_formats;
+mod picture;
+mod webp_and_tga;
 mod writers;
 
-use ash::vk::ComponentSwizzle;
+use ash::vk::{ComponentSwizzle, PhysicalDeviceLimits};
 use bindless_textures::{LoadOptions, TextureData};
+use std::cell::RefCell;
 
 fn no_mips() -> LoadOptions {
     LoadOptions::default().generate_mips(false)
 }
 
+/// A device with every plain format, and the compressed ones whose names start like these.
+fn device_with(compressed: &'static [&str]) -> LoadOptions {
+    let limits = PhysicalDeviceLimits::default()
+        .max_image_dimension2_d(1 << 16)
+        .max_image_dimension3_d(1 << 11)
+        .max_image_dimension_cube(1 << 16)
+        .max_image_array_layers(1 << 11);
+    no_mips().device(&limits, move |format| {
+        let name = format!("{format:?}");
+        !name.ends_with("BLOCK") || compressed.iter().any(|start| name.starts_with(start))
+    })
+}
+
+fn plain_only() -> LoadOptions {
+    device_with(&[])
+}
+
+/// The result of `work`, and the warnings that it logs.
+fn logged<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    thread_local!(static WARNINGS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) });
+    struct Collector;
+    impl log::Log for Collector {
+        fn enabled(&self, _: &log::Metadata) -> bool {
+            true
+        }
+        fn log(&self, record: &log::Record) {
+            WARNINGS.with_borrow_mut(|warnings| warnings.push(record.args().to_string()));
+        }
+        fn flush(&self) {}
+    }
+    // Another test may have set it.
+    let _ = log::set_logger(&Collector);
+    log::set_max_level(log::LevelFilter::Warn);
+    WARNINGS.take();
+    (work(), WARNINGS.take())
+}
+
 fn decode_with(file: &[u8], options: &LoadOptions) -> TextureData {
-    TextureData::decode("generated", file, options).unwrap()
+    TextureData::decode("generated.tga", file, options).unwrap()
 }
 
 fn decode(file: &[u8]) -> TextureData {
@@ -24,9 +71,9 @@ fn decode(file: &[u8]) -> TextureData {
 
 #[track_caller]
 fn assert_refused(file: &[u8], cause: &str) {
-    let error = TextureData::decode("rock.tex", file, &LoadOptions::default()).unwrap_err();
+    let error = TextureData::decode("rock.tga", file, &LoadOptions::default()).unwrap_err();
     let message = error.to_string();
-    assert!(message.starts_with("rock.tex: ") && message.contains(cause), "{message}");
+    assert!(message.starts_with("rock.tga: ") && message.contains(cause), "{message}");
 }
 
 fn top(texture: &TextureData) -> &[u8] {

@@ -1,6 +1,6 @@
 //! Small writers for each file format.
 
-use crate::words;
+use crate::{shorts, words};
 use ash::vk::Format;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
@@ -51,6 +51,43 @@ pub(crate) fn jpeg(
     file
 }
 
+/// A lossless WebP, of RGB or RGBA texels.
+pub(crate) fn webp([width, height]: [u32; 2], texels: &[u8]) -> Vec<u8> {
+    use image_webp::{ColorType, WebPEncoder};
+    let has_alpha = texels.len() == (width * height * 4) as usize;
+    let (mut file, colour) =
+        (Vec::new(), if has_alpha { ColorType::Rgba8 } else { ColorType::Rgb8 });
+    WebPEncoder::new(&mut file).encode(texels, width, height, colour).unwrap();
+    file
+}
+
+/// A lossy WebP with raw alpha. Its frame is all zeros, which predict a flat grey.
+pub(crate) fn lossy_webp(canvas: [u32; 2], frame: [u16; 2], alpha: &[u8]) -> Vec<u8> {
+    let chunk = |kind: &[u8; 4], data: &[u8]| {
+        [kind, &words(&[data.len() as u32])[..], data, &[0][..data.len() % 2]].concat()
+    };
+    let [width, height] = canvas.map(|side| (side - 1).to_le_bytes());
+    let key_frame = [&[0x10, 4, 0, 0x9d, 1, 0x2a][..], &shorts(&frame), &[0; 48]];
+    let chunks = [
+        b"WEBP".to_vec(),
+        chunk(b"VP8X", &[&[0x10, 0, 0, 0], &width[..3], &height[..3]].concat()),
+        chunk(b"ALPH", &[&[0], alpha].concat()),
+        chunk(b"VP8 ", &key_frame.concat()),
+    ];
+    chunk(b"RIFF", &chunks.concat())
+}
+
+/// A TGA with an identifier, and a 24-bit colour map whose first index is 5.
+pub(crate) fn tga(
+    size: [u16; 2],
+    [kind, bits, flags]: [u8; 3],
+    map: &[u8],
+    data: &[u8],
+) -> Vec<u8> {
+    let start = [2, u8::from(!map.is_empty()), kind, 5, 0, map.len() as u8 / 3, 0, 24, 0, 0, 0, 0];
+    [&start[..], &shorts(&size), &[bits, flags], b"id", map, data].concat()
+}
+
 pub(crate) fn hdr(resolution: &str, rows: &[u8]) -> Vec<u8> {
     [format!("#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n{resolution}\n").as_bytes(), rows].concat()
 }
@@ -64,18 +101,27 @@ pub(crate) struct Ktx2 {
     pub(crate) level_count: u32,
     pub(crate) scheme: u32,
     pub(crate) model: u32,
+    pub(crate) srgb: bool,
+    /// The channel of each sample in the descriptor.
+    pub(crate) channels: &'static [u32],
+    /// Supercompression's global data.
+    pub(crate) global: Vec<u8>,
     pub(crate) swizzle: Option<&'static str>,
 }
 
 impl Ktx2 {
     pub(crate) const ZSTD: u32 = 2;
+    pub(crate) const ZLIB: u32 = 3;
 
     pub(crate) fn new(format: Format, extent: [u32; 3]) -> Self {
         Self { format, extent, ..Self::default() }
     }
 
     pub(crate) fn write(&self, levels: &[Vec<u8>]) -> Vec<u8> {
-        let descriptor = words(&[28, 0, 24 << 16 | 2, self.model | 1 << 16, 0, 0, 0]);
+        let length = 28 + 16 * self.channels.len() as u32;
+        let colour = self.model | if self.srgb { 2 } else { 1 } << 16;
+        let mut descriptor = words(&[length, 0, (length - 4) << 16 | 2, colour, 0, 0, 0]);
+        descriptor.extend(self.channels.iter().flat_map(|id| words(&[id << 24, 0, 0, 0])));
         let keys = self.swizzle.map_or(Vec::new(), |swizzle| {
             [&words(&[16]), format!("KTXswizzle\0{swizzle}\0").as_bytes()].concat()
         });
@@ -84,13 +130,16 @@ impl Ktx2 {
         let mut file = b"\xabKTX 20\xbb\r\n\x1a\n".to_vec();
         file.extend(words(&[self.format.as_raw() as u32, 1, width, height, depth, self.layers]));
         file.extend(words(&[if self.cube { 6 } else { 1 }, self.level_count, self.scheme]));
-        file.extend(words(&[descriptor_at, 28, descriptor_at + 28, keys.len() as u32, 0, 0, 0, 0]));
+        let (keys_at, keys_length) = (descriptor_at + length, keys.len() as u32);
+        file.extend(words(&[descriptor_at, length, keys_at, keys_length]));
+        file.extend(words(&[keys_at + keys_length, 0, self.global.len() as u32, 0]));
 
         // The smallest level comes first in the file, and last in the index.
-        let (mut index, mut data) = (Vec::new(), [descriptor, keys].concat());
+        let (mut index, mut data) = (Vec::new(), [descriptor, keys, self.global.clone()].concat());
         for level in levels.iter().rev() {
             let stored = match self.scheme {
                 Self::ZSTD => compress_to_vec(&level[..], CompressionLevel::Fastest),
+                Self::ZLIB => miniz_oxide::deflate::compress_to_vec_zlib(level, 1),
                 _ => level.clone(),
             };
             let at = descriptor_at + data.len() as u32;

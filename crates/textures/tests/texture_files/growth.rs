@@ -1,0 +1,139 @@
+//! Time and memory against the number of texels.
+
+use crate::basis_writers::{self, ETC1S, UASTC};
+use crate::missing_formats::flat_astc;
+use crate::writers::{Ktx2, tga, webp};
+use crate::*;
+use ash::vk::Format as F;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::time::Instant;
+
+thread_local! {
+    /// The bytes that this thread holds, and the most that it has held.
+    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn count(change: isize) {
+    let (now, most) = HELD.get();
+    HELD.set((now + change, most.max(now + change)));
+}
+
+// SAFETY: every call goes on to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        // SAFETY: as above.
+        unsafe { System.alloc_zeroed(layout) }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        count(size as isize - layout.size() as isize);
+        // SAFETY: as above.
+        unsafe { System.realloc(block, layout, size) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
+        // SAFETY: as above.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// The milliseconds that `work` takes, and the most bytes that it holds.
+pub(crate) fn cost<T>(work: impl FnOnce() -> T) -> [f64; 2] {
+    HELD.set((0, 0));
+    let start = Instant::now();
+    let _result = work();
+    [start.elapsed().as_secs_f64() * 1e3, HELD.get().1 as f64]
+}
+
+const KINDS: [&str; 8] = ["PNG", "WebP", "TGA", "ZLIB", "ETC1S", "UASTC", "ASTC", "ETC2"];
+
+fn file(kind: &str, size: [u32; 2]) -> Vec<u8> {
+    let blocks = (size[0] * size[1] / 16) as usize;
+    let ktx2 = |format, scheme| Ktx2 {
+        scheme,
+        channels: &[0],
+        ..Ktx2::new(format, [size[0], size[1], 0])
+    };
+    let colours = || [Vec::from_iter(noise(blocks).into_iter().map(|it| [it & 31, 9, 20, 31]))];
+    match kind {
+        "PNG" => picture::png(size).unwrap(),
+        "WebP" => webp(size, &picture::texels(size)),
+        "TGA" => tga(size.map(|side| side as u16), [2, 32, 8], &[], &picture::texels(size)),
+        "ZLIB" => ktx2(F::R8G8B8A8_SRGB, Ktx2::ZLIB).write(&[picture::texels(size)]),
+        "ETC1S" => basis_writers::write(ETC1S, &ktx2(F::UNDEFINED, 1), &colours()),
+        "UASTC" => basis_writers::write(UASTC, &ktx2(F::UNDEFINED, 0), &colours()),
+        "ASTC" => ktx2(F::ASTC_4X4_SRGB_BLOCK, 0).write(&[flat_astc(false, [9; 4]).repeat(blocks)]),
+        _ => ktx2(F::ETC2_R8G8B8_SRGB_BLOCK, 0).write(&[noise(blocks * 8)]),
+    }
+}
+
+/// The least time and memory for each texel, in nanoseconds and bytes, of a load on a desktop.
+fn per_texel(kind: &str, size: [u32; 2], rounds: usize) -> [f64; 2] {
+    let (file, options) = (file(kind, size), device_with(&["BC"]).generate_mips(true));
+    let costs = (0..rounds).map(|_| cost(|| decode_with(&file, &options)));
+    let [time, bytes] = costs.min_by(|a, b| a[0].total_cmp(&b[0])).unwrap();
+    [time * 1e6, bytes].map(|total| total / f64::from(size[0] * size[1]))
+}
+
+#[test]
+fn memory_is_in_proportion_to_the_texels() {
+    for kind in KINDS {
+        let [small, large] = [[256, 256], [1024, 640]].map(|size| per_texel(kind, size, 1)[1]);
+        assert!(large < small * 1.25 && large < 10.0, "{kind}: {small} and {large} bytes a texel");
+    }
+}
+
+#[test]
+fn a_texture_past_the_limit_is_refused_before_it_takes_memory() {
+    let options = plain_only().max_bytes(1 << 20);
+    for kind in KINDS {
+        let file = file(kind, [1024, 512]);
+        let [_, bytes] = cost(|| {
+            let error = TextureData::decode("a.tga", &file, &options).unwrap_err();
+            assert!(error.to_string().contains("past the limit"), "{kind}: {error}");
+        });
+        assert!(bytes < 200_000.0, "{kind} took {bytes} bytes");
+    }
+}
+
+#[test]
+#[ignore = "it measures: run it alone, with --release"]
+fn mips_cost_at_most_half_the_decode() {
+    let file = picture::png([4096, 4096]).unwrap();
+    let mut times = [Vec::new(), Vec::new()];
+    for _ in 0..11 {
+        let mut texture = None;
+        times[0].push(cost(|| texture = Some(decode(&file)))[0]);
+        times[1].push(cost(|| texture.unwrap().with_generated_mips().unwrap())[0]);
+    }
+    let [decoding, mips] =
+        times.map(|mut times| *times.select_nth_unstable_by(5, f64::total_cmp).1);
+    println!("mips {mips:.1} ms / decode {decoding:.1} ms = {:.2}", mips / decoding);
+    assert!(mips <= decoding / 2.0);
+}
+
+#[test]
+#[ignore = "it measures: run it alone, with --release"]
+fn time_is_in_proportion_at_ten_times_the_size() {
+    for kind in KINDS {
+        let [usual, large] = [[4096, 4096], [16384, 10240]].map(|size| per_texel(kind, size, 2));
+        println!(
+            "{kind}: ns and bytes a texel: {usual:.2?} at 4096x4096, {large:.2?} at ten times"
+        );
+        assert!(large[0] < usual[0] * 2.0 && large[1] < usual[1] * 1.25, "{kind}");
+    }
+}
