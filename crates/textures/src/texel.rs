@@ -216,6 +216,7 @@ pub(crate) fn srgb_to_linear(value: f32) -> f32 {
 
 /// Narrower than the gap between any two sRGB codes, so a bucket holds at most one boundary.
 const SRGB_BUCKETS: usize = 4096;
+const LAST_BUCKET: f32 = (SRGB_BUCKETS - 1) as f32;
 
 /// Exact 8-bit sRGB conversion without a `powf` for each texel.
 pub(crate) struct SrgbTables {
@@ -234,16 +235,22 @@ pub(crate) static SRGB: LazyLock<SrgbTables> = LazyLock::new(|| {
         linear: from_fn(|code| srgb_to_linear(code as f32 / 255.0)),
         fraction: from_fn(|code| code as f32 / 255.0),
         boundary,
-        first_code: from_fn(|bucket| code_at(bucket as f32 / SRGB_BUCKETS as f32)),
+        first_code: from_fn(|bucket| code_at((bucket as f32 - 0.51) / LAST_BUCKET)),
     }
 });
 
 impl SrgbTables {
-    #[inline]
-    pub(crate) fn encode(&self, value: f32) -> u8 {
-        let bucket = (value * SRGB_BUCKETS as f32).max(0.0).min((SRGB_BUCKETS - 1) as f32) as u16;
-        let code = self.first_code[usize::from(bucket) % SRGB_BUCKETS];
-        code.saturating_add(u8::from(value >= self.boundary[usize::from(code)]))
+    fn encode(&self, value: f32) -> u8 {
+        self.encode_within_range(if value > 0.0 { value.min(1.0) } else { 0.0 })
+    }
+
+    /// For a value from 0 to 1.
+    #[inline(always)]
+    pub(crate) fn encode_within_range(&self, value: f32) -> u8 {
+        // Adding 2^23 leaves the nearest integer in the low bits, and costs less than a cast.
+        let bucket = (value * LAST_BUCKET + 8_388_608.0).to_bits() as usize % SRGB_BUCKETS;
+        let code = self.first_code[bucket];
+        code.wrapping_add(u8::from(value >= self.boundary[usize::from(code)]))
     }
 }
 

@@ -6,6 +6,7 @@ mod draws;
 mod growth;
 mod heaps;
 mod memory;
+mod mips;
 mod swap;
 mod tables;
 mod threads;
@@ -84,5 +85,6 @@ pub(crate) const CASES: &[Case] = &[
     case(RENDERING_KEY, Target::AtMost(1.3), checked::demo),
     case("allocations_per_frame", Target::AtMost(0.0), memory::allocations),
     case("host_bytes_per_slot", Target::AtMost(32.0), memory::host_bytes),
+    case("mips_vs_decode", Target::AtMost(0.5), mips::against_decode),
     case("idle_frame", Target::None, growth::idle_frame),
 ];

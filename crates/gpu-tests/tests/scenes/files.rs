@@ -36,3 +36,20 @@ pub(crate) fn ktx2(format: Format, shape: [u32; 5], levels: &[Vec<u8>]) -> Vec<u
     }
     [file, words(&[28, 0, 24 << 16 | 2, 1 << 16, 0, 0, 0]), levels.concat()].concat()
 }
+
+/// A KTX2 file of one UASTC block, of one opaque colour.
+pub(crate) fn uastc([r, g, b]: [u8; 3]) -> Vec<u8> {
+    let block = 0x17 | u128::from(u32::from_le_bytes([r, g, b, 255])) << 5;
+    let header = words(&[0, 1, 4, 4, 0, 0, 1, 1, 0, 104, 44, 0, 0, 0, 0, 0, 0]);
+    let level = words(&[148, 0, 16, 0, 16, 0]);
+    let descriptor = words(&[44, 0, 40 << 16 | 2, 166 | 2 << 16, 0x303, 16, 0, 0, 0, 0, 0]);
+    [&b"\xabKTX 20\xbb\r\n\x1a\n"[..], &header, &level, &descriptor, &block.to_le_bytes()].concat()
+}
+
+/// A WebP file of one texel.
+pub(crate) fn webp(texel: [u8; 3]) -> Vec<u8> {
+    let mut file = Vec::new();
+    let encoder = image_webp::WebPEncoder::new(&mut file);
+    encoder.encode(&texel, 1, 1, image_webp::ColorType::Rgb8).unwrap();
+    file
+}

@@ -1,7 +1,7 @@
 //! `gltf-scene`: maps, samplers, alpha and light.
 
 use crate::board::{BACKGROUND, Board, WHITE, colored};
-use crate::files::png;
+use crate::files::{png, uastc, webp};
 
 const RED: [f32; 3] = [1.0, 0.0, 0.0];
 const GREEN: [f32; 3] = [0.0, 1.0, 0.0];
@@ -17,6 +17,32 @@ fn base_map(texture: usize, more: &str) -> String {
 /// An attribute that puts the whole square at one `u`.
 fn at_u(board: &mut Board, set: u32, u: f32) -> String {
     format!(r#","TEXCOORD_{set}":{}"#, board.floats(&[[u, 0.5]; 4]))
+}
+
+#[test]
+fn basis_and_webp_images_are_preferred_to_the_core_one() {
+    let mut board = Board::new("image-extensions");
+    let files = [png([1, 1], true, &STRIPES[0]), webp([0, 255, 0]), uastc([0, 128, 255])];
+    let [core, webp, basis] = files.map(|file| {
+        let view = board.view(&file, "");
+        format!(r#""source":{}"#, board.add("images", &format!(r#""bufferView":{view}"#)))
+    });
+    let webp = format!(r#""EXT_texture_webp":{{{webp}}}"#);
+    let basis = format!(r#""KHR_texture_basisu":{{{basis}}}"#);
+    let azure = [0.0, SRGB_128, 1.0];
+    for (what, members, light) in [
+        ("WebP alone", format!(r#""extensions":{{{webp}}}"#), GREEN),
+        ("Basis alone", format!(r#""extensions":{{{basis}}}"#), azure),
+        ("WebP and core", format!(r#"{core},"extensions":{{{webp}}}"#), GREEN),
+        ("all three", format!(r#"{core},"extensions":{{{webp},{basis}}}"#), azure),
+        ("another extension", format!(r#"{core},"extensions":{{"EXT_other":{{}}}}"#), RED),
+    ] {
+        let texture = board.add("textures", &members);
+        let square = board.square("", &base_map(texture, ""));
+        board.cell(what, &[&square], light);
+    }
+    let required = r#""extensionsRequired":["KHR_texture_basisu","EXT_texture_webp"],"scene":"#;
+    board.check(board.gltf().replace(r#""scene":"#, required), "--show base");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use ash::vk::Format as F;
 use image_webp::WebPDecoder;
 use std::io::Cursor;
 
-const FIRST_CHUNK: u64 = 12;
+const FIRST_CHUNK: usize = 12;
 
 pub(super) fn open(bytes: &[u8]) -> Result<Opened<'_>> {
     let length = 8 + u64::from(u32::from_le_bytes(array(bytes, 4)?));
@@ -18,31 +18,52 @@ pub(super) fn open(bytes: &[u8]) -> Result<Opened<'_>> {
     let format = if decoder.has_alpha() { F::R8G8B8A8_UNORM } else { F::R8G8B8_UNORM };
     let layout = Layout::single(format, width, height);
     Ok(Opened::new(Header::new(layout, true), move || {
-        require_frames_within(slice(bytes, 0, length)?, [width, height])?;
+        check_frames(slice(bytes, 0, length)?, [width, height])?;
         let mut level = vec![0; layout.level_bytes(0) as usize];
         decoder.read_image(&mut level).map_err(corrupt)?;
         Ok(vec![level])
     }))
 }
 
-/// A lossy frame has a size of its own, which the crate compares only after decoding it.
-fn require_frames_within(bytes: &[u8], canvas: [u32; 2]) -> Result<()> {
-    let mut offset = FIRST_CHUNK;
-    let mut after_alpha = false;
-    while let Ok([a, b, c, d, length @ ..]) = array::<8>(bytes, offset) {
-        let kind = &[a, b, c, d];
-        // In an animation, the crate takes whatever follows alpha for a lossy frame.
-        if kind == b"VP8 " || after_alpha {
-            let [w0, w1, h0, h1] = array(bytes, offset + 14)?;
-            let frame = [[w0, w1], [h0, h1]].map(|side| u16::from_le_bytes(side) & 0x3fff);
-            if frame.into_iter().zip(canvas).any(|(side, most)| u32::from(side) > most) {
-                return Err(corrupt("a frame is larger than its canvas"));
+/// The kind and the content of each chunk. The last may be cut short.
+fn chunks(mut rest: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    std::iter::from_fn(move || {
+        let kind = rest.split_off(..4)?;
+        let length = u32::from_le_bytes(*rest.split_off(..4)?.first_chunk()?) as usize;
+        let content = rest.split_off(..length.min(rest.len()))?;
+        rest = rest.get(length % 2..).unwrap_or_default();
+        Some((kind, content))
+    })
+}
+
+/// A lossy frame states its size again. The crate decodes it before it compares the two, if it does.
+fn check_frames(bytes: &[u8], canvas: [u32; 2]) -> Result<()> {
+    let check = |frame: &[u8], size: [u32; 2]| {
+        let stated = frame.get(6..10).map(|sides| {
+            [0, 2].map(|at| u32::from(u16::from_le_bytes([sides[at], sides[at + 1]]) & 0x3fff))
+        });
+        if stated == Some(size) {
+            Ok(())
+        } else {
+            Err(corrupt("a frame is not the size given for it"))
+        }
+    };
+    for (kind, content) in chunks(bytes.get(FIRST_CHUNK..).unwrap_or_default()) {
+        if kind == b"VP8 " {
+            check(content, canvas)?;
+        } else if kind == b"ANMF" {
+            let (header, rest) = content
+                .split_first_chunk::<16>()
+                .ok_or_else(|| corrupt("a frame has no header"))?;
+            let size = [6, 9]
+                .map(|at| 1 + u32::from_le_bytes([header[at], header[at + 1], header[at + 2], 0]));
+            let mut parts = chunks(rest);
+            match parts.next() {
+                Some((b"VP8 ", frame)) => check(frame, size)?,
+                Some((b"ALPH", _)) => check(parts.next().unwrap_or_default().1, size)?,
+                _ => {}
             }
         }
-        after_alpha = kind == b"ALPH";
-        // An animation's frame holds further chunks, after 16 bytes of its own.
-        let length = if kind == b"ANMF" { 16 } else { u32::from_le_bytes(length) };
-        offset += 8 + u64::from(length).next_multiple_of(2);
     }
     Ok(())
 }

@@ -4,7 +4,6 @@
 
 use crate::format::{Numeric, Plain};
 use crate::texel::{Codec, SRGB, SrgbTables};
-use std::array::from_fn;
 
 /// Appends the next level of one layer to `out`. Does nothing and gives `false` in any other case.
 pub(super) fn halve(codec: Codec, source: &[u8], extent: [u32; 3], out: &mut Vec<u8>) -> bool {
@@ -33,12 +32,16 @@ fn halve_as<const N: usize, const CURVED: usize>(source: &[u8], width: usize, ou
         let (upper, lower) = rows.split_at(width);
         let squares = upper.as_chunks().0.iter().zip(lower.as_chunks().0);
         for (texel, ([a, b], [c, d])) in row.iter_mut().zip(squares) {
-            *texel = from_fn(|i| {
+            for i in 0..N {
                 let table = if i < CURVED { &srgb.linear } else { &srgb.fraction };
-                let value = |texel: &[u8; N]| table[usize::from(texel[i])];
-                let sum = (value(a) + value(c)) + (value(b) + value(d));
-                if i < CURVED { srgb.encode(sum * 0.25) } else { (sum * (255.0 / 4.0) + 0.5) as u8 }
-            });
+                let sum = (table[a[i] as usize] + table[c[i] as usize])
+                    + (table[b[i] as usize] + table[d[i] as usize]);
+                texel[i] = if i < CURVED {
+                    srgb.encode_within_range(sum * 0.25)
+                } else {
+                    (sum * (255.0 / 4.0) + 0.5) as u8
+                };
+            }
         }
         out.extend_from_slice(row.as_flattened());
     }

@@ -21,9 +21,12 @@ fn lossless_webp_keeps_its_exact_values() {
 
 #[test]
 fn lossy_webp_has_its_alpha_and_stays_on_its_canvas() {
-    let texture = decode(&lossy_webp([2, 1], [2, 1], &[7, 200]));
-    assert_eq!(top(&texture), [130, 130, 130, 7, 130, 130, 130, 200]);
-    assert_refused(&lossy_webp([2, 1], [16000, 16000], &[7, 200]), "larger than its canvas");
+    for animated in [false, true] {
+        let file = |frame| lossy_webp([2, 1], frame, &[7, 200], animated);
+        assert_eq!(top(&decode(&file([2, 1]))), [130, 130, 130, 7, 130, 130, 130, 200]);
+        assert_refused(&file([16000, 16000]), "not the size given");
+        assert_refused(&file([1, 1]), "not the size given");
+    }
 }
 
 #[test]

@@ -62,19 +62,26 @@ pub(crate) fn webp([width, height]: [u32; 2], texels: &[u8]) -> Vec<u8> {
 }
 
 /// A lossy WebP with raw alpha. Its frame is all zeros, which predict a flat grey.
-pub(crate) fn lossy_webp(canvas: [u32; 2], frame: [u16; 2], alpha: &[u8]) -> Vec<u8> {
+pub(crate) fn lossy_webp(
+    canvas: [u32; 2],
+    frame: [u16; 2],
+    alpha: &[u8],
+    animated: bool,
+) -> Vec<u8> {
     let chunk = |kind: &[u8; 4], data: &[u8]| {
         [kind, &words(&[data.len() as u32])[..], data, &[0][..data.len() % 2]].concat()
     };
     let [width, height] = canvas.map(|side| (side - 1).to_le_bytes());
     let key_frame = [&[0x10, 4, 0, 0x9d, 1, 0x2a][..], &shorts(&frame), &[0; 48]];
-    let chunks = [
-        b"WEBP".to_vec(),
-        chunk(b"VP8X", &[&[0x10, 0, 0, 0], &width[..3], &height[..3]].concat()),
-        chunk(b"ALPH", &[&[0], alpha].concat()),
-        chunk(b"VP8 ", &key_frame.concat()),
-    ];
-    chunk(b"RIFF", &chunks.concat())
+    let size = [&width[..3], &height[..3]].concat();
+    let mut image =
+        [chunk(b"ALPH", &[&[0], alpha].concat()), chunk(b"VP8 ", &key_frame.concat())].concat();
+    if animated {
+        let frame = [&[0; 6][..], &size, &[9, 0, 0, 2], &image].concat();
+        image = [chunk(b"ANIM", &[0; 6]), chunk(b"ANMF", &frame)].concat();
+    }
+    let header = chunk(b"VP8X", &[&[0x10 | u8::from(animated) << 1, 0, 0, 0][..], &size].concat());
+    chunk(b"RIFF", &[&b"WEBP"[..], &header, &image].concat())
 }
 
 /// A TGA with an identifier, and a 24-bit colour map whose first index is 5.

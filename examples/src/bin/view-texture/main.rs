@@ -18,7 +18,7 @@ use bindless_renderer::{
 };
 use glam::{UVec2, Vec2, vec2};
 
-const HELP: &str = "shows a PNG, JPEG, HDR, KTX2 or DDS file
+const HELP: &str = "shows a PNG, JPEG, WebP, TGA, HDR, KTX2 or DDS file
 With --headless and no --size, it writes the texels one to one, as 8-bit RGBA.
   FILE                       the texture
   --mip N                    which level (0)

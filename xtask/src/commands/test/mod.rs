@@ -98,7 +98,8 @@ fn format(_: &mut Suite) -> Result {
 fn bare_renderer(_: &mut Suite) -> Result {
     let cargo = |subcommand| {
         let mut command = cargo::command(&Environment::default(), subcommand);
-        command.args(["--package", "bindless-renderer", "--no-default-features"]);
+        command.args(["--package", "bindless-renderer", "--package", "bindless-textures"]);
+        command.arg("--no-default-features");
         command
     };
     process::run(cargo("clippy").args(DENY_WARNINGS))?;

@@ -8,8 +8,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const CRATES: [&str; 4] =
-    ["bindless-heap", "bindless-renderer", "bindless-spirv", "bindless-compiler"];
+const CRATES: [&str; 5] = [
+    "bindless-heap",
+    "bindless-textures",
+    "bindless-renderer",
+    "bindless-spirv",
+    "bindless-compiler",
+];
 /// The project's sources, which are also the guide's.
 const TEMPLATE: &str = "examples/first-project";
 

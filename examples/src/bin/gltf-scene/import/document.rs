@@ -14,12 +14,14 @@ use crate::model::Content;
 
 /// Those that a file may require. Of specular-glossiness, the diffuse colour and the factor of
 /// gloss are used.
-const EXTENSIONS: [&str; 6] = [
+const EXTENSIONS: [&str; 8] = [
     "EXT_mesh_gpu_instancing",
+    "EXT_texture_webp",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
 ];
 

@@ -88,11 +88,10 @@ impl Materials {
                 log::warn!("texture {} is left out: it needs a third UV set", reference.texture);
                 continue;
             };
-            // The crate's mark for a texture without a source.
-            if texture.source.value() == u32::MAX as usize {
-                log::warn!("texture {} is left out: it has no core image", reference.texture);
+            let Some(source) = image_of(texture) else {
+                log::warn!("texture {} is left out: it has no image to read", reference.texture);
                 continue;
-            }
+            };
             imported.uv_sets[place] = set;
             let [to_u, to_v] = uv_transform(reference.transform.unwrap_or(&Value::Null));
             material.maps[map] = Map { to_u, to_v, uv_set: place as u32, ..Default::default() };
@@ -104,7 +103,7 @@ impl Materials {
                 BASE_COLOR | EMISSIVE => ColorSpace::Srgb,
                 _ => ColorSpace::Linear,
             };
-            let (key, next) = ((texture.source.value(), color_space), model.images.len());
+            let (key, next) = ((source, color_space), model.images.len());
             let image = *self.images.entry(key).or_insert(next);
             if image == next {
                 let (name, content) = document.image(key.0)?;
@@ -115,6 +114,15 @@ impl Materials {
         model.materials.push(material);
         Ok(imported)
     }
+}
+
+/// Basis Universal comes first, since it stays compressed on the GPU. The core image is the fallback.
+fn image_of(texture: &json::Texture) -> Option<usize> {
+    let in_extension = |name| texture.extensions.as_ref()?.others.get(name)?["source"].as_u64();
+    let preferred = ["KHR_texture_basisu", "EXT_texture_webp"].into_iter().find_map(in_extension);
+    // The crate's mark for a texture without a source.
+    let core = Some(texture.source.value()).filter(|&source| source != u32::MAX as usize);
+    preferred.map(|source| source as usize).or(core)
 }
 
 /// A material's factors, and the textures of its maps.
