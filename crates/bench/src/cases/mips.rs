@@ -15,13 +15,16 @@ const SIDE: u32 = 4096;
 
 pub(super) fn against_decode(_: Backend) -> Result<Vec<Reading>> {
     let file = picture::png([SIDE; 2])?;
-    let decode = || TextureData::decode("bench", &file, &LoadOptions::default().generate_mips(false));
+    let decode =
+        || TextureData::decode("bench", &file, &LoadOptions::default().generate_mips(false));
     let decoded = decode()?;
     check(&decoded.clone().with_generated_mips()?)?;
     // Neither side's time includes a copy, or freeing its result.
     let [mips, decoding] = medians(
         ROUNDS,
-        [&mut || time(decoded.clone(), TextureData::with_generated_mips), &mut || time((), |()| decode())],
+        [&mut || time(decoded.clone(), TextureData::with_generated_mips), &mut || {
+            time((), |()| decode())
+        }],
     )?;
     Ok(vec![Reading::ratio("the mips of a 4096 × 4096 PNG / decoding it", mips, decoding)])
 }
