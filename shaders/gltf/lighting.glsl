@@ -27,7 +27,7 @@ vec3 shade(vec3 base, float metal, float roughness, float occlusion, vec3 n, vec
     vec3 fresnel = head_on + (max(vec3(1.0 - roughness), head_on) - head_on) * pow(1.001 - nv, 5.0);
     vec3 light = fresnel * room(reflect(-v, n), roughness) + (1.0 - fresnel) * diffuse * room(n, 1.0);
     // The lamp's soft box is a good part of the room.
-    light *= occlusion * mix(0.55, 1.0, reach);
+    light *= occlusion * mix(0.3, 1.0, reach);
 
     // GGX, with the height-correlated Smith term.
     for (int lamp = 0; lamp < 3; lamp++) {

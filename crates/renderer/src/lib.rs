@@ -26,7 +26,6 @@
 mod error;
 #[allow(unreachable_pub, reason = "generated")]
 mod shaders;
-mod texture_data;
 
 mod device;
 
@@ -50,6 +49,9 @@ pub use ash;
 pub use bindless_heap as heap;
 pub use glam;
 
+pub use bindless_textures::{
+    ColorSpace, LoadOptions, TextureData, TextureError, TextureErrorKind, TextureShape,
+};
 pub use device::{Abilities, ExistingDevice, Validation, ValidationLog};
 pub use error::{Error, Result};
 pub use frame::{
@@ -64,9 +66,6 @@ pub use present::Swapchain;
 pub use renderer::{Renderer, RendererDesc, RendererStats};
 pub use resource::{Buffer, ImageDesc, Texture};
 pub use streaming::{Residency, Streamed, Streamer, StreamerStats};
-pub use texture_data::{
-    ColorSpace, LoadOptions, TextureData, TextureError, TextureErrorKind, TextureShape,
-};
 
 // Engines share these between threads.
 const _: () = {

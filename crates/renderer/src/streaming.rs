@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use crate::error::{Error, Result, invalid};
 use crate::frame::Frame;
 use crate::resource::{Gpu, Texture};
-use crate::texture_data::{Sampled, TextureData, TextureShape, sampled_as};
+use bindless_textures::{Sampled, TextureData, TextureShape, sampled_as};
 
 /// A streamed texture's name, for life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,12 +1,12 @@
 //! What a pass renders to.
 
 use ash::vk::{self, AttachmentLoadOp as Load};
+use bindless_textures::{Sampled, TextureShape, sampled_as};
 
 use crate::error::{Result, invalid};
 use crate::pipeline::{DEPTH, Formats, MAX_COLORS, too_many_colors};
 use crate::queue::Image;
 use crate::resource::{Gpu, Texture};
-use crate::texture_data::{Sampled, TextureShape, sampled_as};
 
 #[derive(Clone, Copy)]
 struct Target<'a> {

@@ -2,13 +2,13 @@
 
 use ash::vk::{self, ImageLayout};
 use bindless_heap::{BufferRange, ShaderHandle, slot};
+use bindless_textures::block_of;
 use bytemuck::Pod;
 
 use super::Frame;
 use crate::error::{Result, invalid};
 use crate::queue::Image;
 use crate::resource::{Buffer, Texture, storage_bytes};
-use crate::texture_data::block_of;
 
 /// Indices that last for one frame, for [`Draws::draw_uploaded`](crate::Draws::draw_uploaded).
 #[derive(Clone, Copy, Debug)]

@@ -1,13 +1,13 @@
 //! Holding a description against the device.
 
 use ash::vk::{self, FormatFeatureFlags as Feature};
+use bindless_textures::block_of;
 
 use super::desc::{Blend, GraphicsState};
 use super::formats::{DEPTH, Formats, MAX_COLORS, too_many_colors};
 use crate::error::{Result, invalid};
 use crate::memory::Core;
 use crate::resource::ImageDesc;
-use crate::texture_data::block_of;
 
 impl GraphicsState {
     pub(super) fn check(&self, core: &Core, name: &str) -> Result<Formats> {

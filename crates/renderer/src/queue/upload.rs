@@ -1,12 +1,12 @@
 //! Cutting textures and buffers into pieces that fit the staging ring.
 
 use ash::vk;
+use bindless_textures::{Block, TextureData};
 
 use super::staging::Batch;
 use super::{Image, Staging};
 use crate::error::Result;
 use crate::memory::Core;
-use crate::texture_data::{Block, TextureData};
 
 impl Staging {
     pub(crate) fn upload_buffer(
@@ -113,7 +113,7 @@ impl Level {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::texture_data::block_of;
+    use bindless_textures::block_of;
 
     #[test]
     fn pieces_cover_a_level_and_keep_to_the_granularity() {

@@ -9,7 +9,7 @@ use super::Renderer;
 use crate::error::{Result, invalid};
 use crate::resource::{Buffer, ImageDesc, Texture};
 use crate::streaming::Streamer;
-use crate::texture_data::{DeviceLimits, LoadOptions, Sampled, TextureData, block_of, sampled_as};
+use bindless_textures::{LoadOptions, Sampled, TextureData, block_of, sampled_as};
 
 impl Renderer {
     /// Uploads values, from any thread. The next frame to be submitted may use them.
@@ -37,7 +37,7 @@ impl Renderer {
         Texture::upload(&self.gpu, &self.gpu.staging, name, data)
     }
 
-    /// Loads a PNG, JPEG, HDR, KTX2 or DDS file and uploads it.
+    /// Loads a PNG, JPEG, WebP, TGA, HDR, KTX2 or DDS file and uploads it.
     pub fn load_texture(&self, path: impl AsRef<Path>, options: &LoadOptions) -> Result<Texture> {
         let data = TextureData::load(&path, &self.fit_to_device(options))?;
         self.create_texture(&path.as_ref().display().to_string(), &data)
@@ -54,15 +54,7 @@ impl Renderer {
                     && (sampled_as(format) != Sampled::Float || desc.filters(&gpu.core))
             })
         };
-        let mut options = options.clone();
-        options.device = DeviceLimits {
-            max_side_2d: limits.max_image_dimension2_d,
-            max_side_cube: limits.max_image_dimension_cube,
-            max_side_3d: limits.max_image_dimension3_d,
-            max_layers: limits.max_image_array_layers,
-            has_format: Arc::new(has_format),
-        };
-        options
+        options.clone().device(limits, has_format)
     }
 
     /// Creates a render target, a depth buffer or a storage image.

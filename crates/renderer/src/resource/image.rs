@@ -1,10 +1,10 @@
 //! Describing an image, and checking it against the device.
 
 use ash::vk::{self, Format, ImageUsageFlags as Usage};
+use bindless_textures::{TextureData, TextureError, TextureErrorKind, TextureShape};
 
 use crate::error::{Result, failed, invalid};
 use crate::memory::Core;
-use crate::texture_data::{TextureData, TextureError, TextureErrorKind, TextureShape};
 
 /// An image that the GPU fills: a render target, a depth buffer or a storage image. Each can also
 /// be sampled. It starts as zeros, or as depth 1.
@@ -111,13 +111,7 @@ impl ImageDesc {
     }
 
     pub(crate) fn view_type(&self) -> vk::ImageViewType {
-        match self.shape {
-            TextureShape::D2 => vk::ImageViewType::TYPE_2D,
-            TextureShape::D2Array => vk::ImageViewType::TYPE_2D_ARRAY,
-            TextureShape::Cube => vk::ImageViewType::CUBE,
-            TextureShape::CubeArray => vk::ImageViewType::CUBE_ARRAY,
-            TextureShape::D3 => vk::ImageViewType::TYPE_3D,
-        }
+        self.shape.view_type()
     }
 
     /// The create-info, if the device can make this image.
@@ -127,7 +121,7 @@ impl ImageDesc {
         name: &str,
     ) -> Result<vk::ImageCreateInfo<'static>> {
         let [width, height, depth] = self.extent;
-        let refuse = |kind| Err(TextureError { name: Some(name.into()), kind }.into());
+        let refuse = |kind| Err(TextureError::new(name, kind).into());
         if self.extent.contains(&0) || self.layers == 0 {
             return Err(invalid(
                 name,
@@ -137,7 +131,7 @@ impl ImageDesc {
         if let Some(problem) = self.contradiction() {
             return Err(invalid(name, problem));
         }
-        if !self.is_depth() && crate::texture_data::block_of(self.format).is_none() {
+        if !self.is_depth() && bindless_textures::block_of(self.format).is_none() {
             return refuse(TextureErrorKind::UnsupportedFormat(self.format));
         }
         let mut info = vk::ImageCreateInfo::default()
@@ -203,7 +197,7 @@ impl ImageDesc {
             ("mip count", self.mip_levels, allowed.max_mip_levels),
         ] {
             if size > limit {
-                return refuse(TextureErrorKind::ExceedsDevice { what, size, limit });
+                return refuse(TextureErrorKind::exceeds_device(what, size, limit));
             }
         }
         let bytes = self.level_bytes(0).saturating_mul(self.layers.into());
@@ -253,7 +247,7 @@ impl ImageDesc {
     /// The bytes of one layer of a level, tightly packed.
     pub(crate) fn level_bytes(&self, mip: u32) -> u64 {
         let [width, height, depth] = self.level_extent(mip).map(u64::from);
-        let [bytes, across, down] = match crate::texture_data::block_of(self.format) {
+        let [bytes, across, down] = match bindless_textures::block_of(self.format) {
             Some(block) => [block.bytes, block.width, block.height].map(u64::from),
             None => [
                 if matches!(self.format, Format::D16_UNORM | Format::D16_UNORM_S8_UINT) {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use bindless_heap::Heap;
 
-use crate::texture_data::{Block, TextureShape};
+use bindless_textures::{Block, TextureShape};
 
 /// Whether compute passes need a draw before them.
 pub(crate) struct Priming {

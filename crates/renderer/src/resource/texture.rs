@@ -6,13 +6,13 @@ use std::sync::Arc;
 use ash::vk;
 use bindless_heap::slot::{self, SlotType};
 use bindless_heap::{Heap, ImageRef, IntoResource, ShaderHandle};
+use bindless_textures::{Sampled, TextureData, TextureShape, block_of, sampled_as};
 use vk_mem::Alloc;
 
 use super::{Gpu, ImageDesc};
 use crate::error::{Error, Result, failed, invalid};
 use crate::memory::Object;
 use crate::queue::{Image, Staging};
-use crate::texture_data::{Sampled, TextureData, TextureShape, block_of, sampled_as};
 
 type Free = Box<dyn FnOnce(&Heap) -> bindless_heap::Result<()> + Send + Sync>;
 
@@ -209,6 +209,7 @@ impl Texture {
             Cube => by_number!(TextureCube, UTextureCube, ITextureCube),
             CubeArray => by_number!(TextureCubeArray, UTextureCubeArray, ITextureCubeArray),
             D3 => by_number!(Texture3D, UTexture3D, ITexture3D),
+            _ => unsupported(self, "sampling"),
         }?;
         match shape {
             _ if !usage.contains(vk::ImageUsageFlags::STORAGE) => Ok(()),
