@@ -1,6 +1,6 @@
 //! Drawing egui's meshes.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 
 use bindless_heap::slot::{self, SlotType};
 use bindless_heap::{SamplerDesc, ShaderHandle};
@@ -130,12 +130,11 @@ impl Painter {
             }));
         }
         let format = target.format();
-        if !self.pipelines.contains_key(&format) {
+        if let Entry::Vacant(place) = self.pipelines.entry(format) {
             let desc =
                 GraphicsDesc::new(UI_VERT, UI_FRAG).blended_color(format, Blend::Premultiplied);
             // SAFETY: the shaders are ours, and the painter's creator vouched for what they reach.
-            self.pipelines
-                .insert(format, unsafe { renderer.create_graphics_pipeline("egui", &desc) }?);
+            place.insert(unsafe { renderer.create_graphics_pipeline("egui", &desc) }?);
         }
         let shared = UiPush {
             to_clip: 2.0 * scale / UVec2::from_slice(&target.extent()).as_vec2(),
