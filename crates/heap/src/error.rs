@@ -109,6 +109,13 @@ pub enum Error {
     #[error("all {capacity} stable handles are in use. Free some")]
     StableFull { capacity: u32 },
 
+    /// The stable table was taken after each of very many changes.
+    #[error(
+        "unfinished frames hold {most} copies of the stable table. Take it once in each frame, and \
+         report completed frames"
+    )]
+    StableCopies { most: u32 },
+
     /// Bytes are not a shader.
     #[error("'{name}' is not a whole SPIR-V module. Compile the shader again")]
     NotSpirv { name: String },

@@ -41,11 +41,19 @@ impl KnownSamplers {
     /// # Safety
     /// `info` is valid for `vkCreateSampler`.
     pub(crate) unsafe fn create(&self, info: &vk::SamplerCreateInfo<'_>) -> Result<vk::Sampler> {
-        let mut border = None;
+        let mut info = *info;
+        // lavapipe never writes the index.
+        let mut index = BorderIndex { p_next: info.p_next, index: 0, ..Default::default() };
         // SAFETY: passed on to the caller. Nothing uses what a failure undoes.
         unsafe {
-            let raw = self.device.create_sampler(info, None).map_err(failed("vkCreateSampler"))?;
-            let form = self.commands.map(|commands| self.form_of(commands, info, &mut border));
+            let border = self.register_border(&info, &mut index.index)?;
+            // The sampler object would otherwise take an index of its own.
+            if border.is_some() {
+                info.p_next = (&raw const index).cast();
+            }
+            let raw = self.device.create_sampler(&info, None).map_err(failed("vkCreateSampler"));
+            let raw = raw.inspect_err(|_| self.release(vk::Sampler::null(), border))?;
+            let form = self.commands.map(|commands| self.form_of(commands, info));
             let form = form.transpose().inspect_err(|_| self.release(raw, border))?;
             let mut known = self.known.write();
             known.entry(raw).or_insert(Known { form, borders: Vec::new() }).borders.push(border);
@@ -55,15 +63,35 @@ impl KnownSamplers {
 
     /// # Safety
     /// As for [`Self::create`].
+    unsafe fn register_border(
+        &self,
+        info: &vk::SamplerCreateInfo<'_>,
+        index: &mut u32,
+    ) -> Result<Option<u32>> {
+        let custom = [vk::BorderColor::FLOAT_CUSTOM_EXT, vk::BorderColor::INT_CUSTOM_EXT];
+        let commands = self.commands.filter(|_| custom.contains(&info.border_color));
+        // SAFETY: the caller vouches for the chain.
+        unsafe {
+            let color = find_as::<vk::SamplerCustomBorderColorCreateInfoEXT<'_>>(info.p_next);
+            let Some((commands, color)) = commands.zip(color) else { return Ok(None) };
+            let color = vk::SamplerCustomBorderColorCreateInfoEXT {
+                p_next: std::ptr::null(),
+                ..color.read()
+            };
+            let registered =
+                (commands.register_border)(self.device.handle(), &color, vk::FALSE, index);
+            registered.result().map_err(failed("vkRegisterCustomBorderColorEXT"))?;
+        }
+        Ok(Some(*index))
+    }
+
+    /// # Safety
+    /// As for [`Self::create`].
     unsafe fn form_of(
         &self,
         commands: Commands,
-        info: &vk::SamplerCreateInfo<'_>,
-        border: &mut Option<u32>,
+        mut info: vk::SamplerCreateInfo<'_>,
     ) -> Result<Form> {
-        let (device, mut info) = (self.device.handle(), *info);
-        // lavapipe never writes the index.
-        let mut index = BorderIndex { p_next: info.p_next, index: 0, ..Default::default() };
         let mut bytes = [0; MAX_SAMPLER_BYTES];
         // SAFETY: the caller vouches for the chain, and planning checked the descriptor's size.
         unsafe {
@@ -75,23 +103,8 @@ impl KnownSamplers {
                 >(info);
                 return Ok(Form::Embedded(info, it.as_ref().conversion));
             }
-            let custom = [vk::BorderColor::FLOAT_CUSTOM_EXT, vk::BorderColor::INT_CUSTOM_EXT];
-            if let Some(color) =
-                find_as::<vk::SamplerCustomBorderColorCreateInfoEXT<'_>>(info.p_next)
-                && custom.contains(&info.border_color)
-            {
-                let color = vk::SamplerCustomBorderColorCreateInfoEXT {
-                    p_next: std::ptr::null(),
-                    ..color.read()
-                };
-                let registered =
-                    (commands.register_border)(device, &color, vk::FALSE, &mut index.index);
-                registered.result().map_err(failed("vkRegisterCustomBorderColorEXT"))?;
-                *border = Some(index.index);
-                info.p_next = (&raw const index).cast();
-            }
             let out = HostRange { address: bytes.as_mut_ptr(), size: bytes.len() };
-            let written = (commands.write_samplers)(device, 1, &info, &out);
+            let written = (commands.write_samplers)(self.device.handle(), 1, &info, &out);
             written.result().map_err(failed("vkWriteSamplerDescriptorsEXT"))?;
         }
         Ok(Form::Bytes(bytes))

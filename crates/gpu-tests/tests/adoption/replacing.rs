@@ -114,3 +114,16 @@ fn a_freed_stable_handle_shows_the_placeholder_even_once_its_entry_is_reused() {
         [FaultKind::StaleStreamed]
     );
 }
+
+#[test]
+fn unfinished_frames_hold_only_so_many_stable_tables() {
+    let rig = Rig::new(
+        heap_desc().transient_capacity(bindless_heap::DescriptorKind::StorageBuffer, 1024),
+    );
+    let (stable, texture) = (rig.create_stable().unwrap(), rig.add_texture(1));
+    let take = || rig.set_stable(stable, texture).and_then(|()| rig.stable_table());
+    (0..256).for_each(|_| _ = take().unwrap());
+    assert_eq!(take(), Err(Error::StableCopies { most: 256 }));
+    rig.finish(rig.begin());
+    take().unwrap();
+}

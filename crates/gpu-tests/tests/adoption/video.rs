@@ -3,7 +3,7 @@
 use ash::vk::DescriptorType as Type;
 use bindless_gpu_tests::shaders::tests::tables::{ONE_VIDEO_COMP, VIDEO_COMP};
 use bindless_gpu_tests::{assert_result, heap_desc};
-use bindless_heap::{Backend, Error, TableBinding, TableError, TableWrite};
+use bindless_heap::{Backend, Error, TableBinding, TableError, TableWrite, slot};
 
 use crate::rig::{Extra, Rig, texel};
 
@@ -34,6 +34,16 @@ fn every_plane_of_a_video_is_read_through_a_table() {
                 refused,
                 Err(Error::Table(TableError::BadBinding { binding: 0, .. }))
             ));
+            // Anywhere else there is room for one plane.
+            // SAFETY: the engine keeps the view.
+            let slot = unsafe { rig.register::<slot::Texture2D>(first) };
+            let table = rig.try_layout(&[TableBinding::new(0, Type::SAMPLED_IMAGE)]).unwrap();
+            // SAFETY: as above.
+            let written =
+                unsafe { rig.write_table(rig.table(table, &[]), &[TableWrite::image(0, first)]) };
+            for refused in [slot.map(drop), written] {
+                assert!(matches!(refused, Err(Error::BadSampler { .. })), "{refused:?}");
+            }
         }
         (_, both) => assert_result!(both.unwrap(), [near, far, texel(7, 0), 0]),
     }

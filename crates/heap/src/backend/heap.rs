@@ -72,9 +72,10 @@ impl HeapApi {
                     _ if out.is_empty() => Ok(()),
                     Some(image)
                         if let Some(it) = &image.encoded
-                            && (it.heap, it.ty) == (objects.id, ty) =>
+                            && (it.heap, it.ty) == (objects.id, ty)
+                            && let Some(bytes) = it.bytes.get(..out.len()) =>
                     {
-                        out.copy_from_slice(&it.bytes[..out.len()]);
+                        out.copy_from_slice(bytes);
                         Ok(())
                     }
                     Some(image) if let Some(view) = &image.info => view.with_create_info(|view| {

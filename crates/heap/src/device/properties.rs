@@ -131,7 +131,12 @@ impl Properties {
             _ => (limits.min_storage_buffer_offset_alignment, limits.max_storage_buffer_range),
         };
         let needs_descriptions = backend == Backend::Heap;
-        Rule { alignment: alignment.max(1), max_size: max_size.into(), needs_descriptions }
+        Rule {
+            alignment: alignment.max(1),
+            max_size: max_size.into(),
+            needs_descriptions,
+            has_planes: false,
+        }
     }
 
     /// Limits for one stage, then for a whole pipeline layout. Each lists samplers, sampled

@@ -13,6 +13,8 @@ use crate::slot::{self, StreamedTexture, Texture2D};
 use crate::{BufferRange, Handle, ShaderHandle};
 
 const SMALLEST_COPY: u64 = 64 << 10;
+/// Each is an allocation, of which a device may allow only 4,096.
+const MOST_COPIES: u32 = 256;
 
 /// The table as some frames see it.
 struct Snapshot {
@@ -102,6 +104,11 @@ impl Heap {
             .position(|it| it.version == *version)
             .or_else(|| snapshots.iter().position(spare));
         if found.is_none() {
+            if snapshots.iter().filter(|it| it.last_frame > completed).count()
+                >= MOST_COPIES as usize
+            {
+                return Err(Error::StableCopies { most: MOST_COPIES });
+            }
             let (room, usage) =
                 (size.next_power_of_two().max(SMALLEST_COPY), vk::BufferUsageFlags::STORAGE_BUFFER);
             let mapped = Mapped::new(

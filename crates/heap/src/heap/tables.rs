@@ -52,7 +52,8 @@ impl Heap {
     ///
     /// # Safety
     /// The resources are alive on the heap's device, have the usage that their bindings need, and
-    /// stay alive while the table is bound or any work uses it.
+    /// stay alive while the table is bound or any work uses it. A command buffer of an earlier
+    /// frame that binds the table is neither pending nor submitted again.
     pub unsafe fn write_table(&self, table: Table, writes: &[TableWrite<'_>]) -> Result<()> {
         // SAFETY: passed on to the caller.
         unsafe {

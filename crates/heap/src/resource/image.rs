@@ -38,7 +38,7 @@ impl ImageRef {
     /// slots too. The chain may hold a usage, a minimum level of detail and a Y'CbCr conversion.
     ///
     /// # Safety
-    /// `info`'s chain is valid.
+    /// `info`'s chain is valid, and its image is not subsampled for a fragment density map.
     #[inline]
     pub unsafe fn described(self, info: &vk::ImageViewCreateInfo<'_>) -> Result<Self> {
         // SAFETY: passed on to the caller.
@@ -54,7 +54,16 @@ impl ImageRef {
     #[inline]
     pub(crate) fn check_view(&self, rule: Rule) -> Result<()> {
         not_null(self.view.is_null(), "image view")?;
-        if rule.needs_descriptions && self.info.is_none() { Err(bare_view()) } else { Ok(()) }
+        match &self.info {
+            _ if !rule.needs_descriptions => Ok(()),
+            None => Err(bare_view()),
+            Some(info) if info.converts() && !rule.has_planes => Err(Error::BadSampler {
+                field: "Y'CbCr conversion",
+                expected: "the view's, as the immutable sampler of a table's combined binding"
+                    .into(),
+            }),
+            Some(_) => Ok(()),
+        }
     }
 
     #[inline]

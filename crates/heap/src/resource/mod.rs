@@ -38,6 +38,8 @@ mod sealed {
         pub(crate) alignment: u64,
         pub(crate) max_size: u64,
         pub(crate) needs_descriptions: bool,
+        /// On descriptor heaps: there is room for each plane of a Y'CbCr view.
+        pub(crate) has_planes: bool,
     }
 
     /// The handles of a checked resource.

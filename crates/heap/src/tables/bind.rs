@@ -9,7 +9,7 @@ use super::store::{Entry, take_region};
 use super::write::paired;
 use super::{PipelineLayout, Table, TableWrite, Tables};
 use crate::BufferRange;
-use crate::backend::{Api, ByteStore, Core, with_table_writes};
+use crate::backend::{Api, ByteStore, Core, Payload, with_table_writes};
 use crate::error::{BufferProblem, Error, Result, TableError};
 use crate::plan::RESOURCES;
 use crate::resource::Describe;
@@ -106,7 +106,13 @@ impl Tables {
             }
             let each = paired(layout, writes)
                 .map(|(binding, it)| (binding.target(it.element), it.payload(binding)));
-            with_table_writes(each, |all| {
+            // Vulkan leaves even immutable samplers undefined until they are pushed.
+            let fixed = layout.bindings.iter().filter(|it| it.desc.is_fixed_sampler());
+            let fixed = fixed.flat_map(|binding| {
+                let samplers = (0..).zip(&binding.desc.samplers);
+                samplers.map(|(at, it)| (binding.target(at), Payload::Descriptor(it.describe())))
+            });
+            with_table_writes(each.chain(fixed), |all| {
                 self.push.cmd_push_descriptor_set(cmd, point, pipeline.raw, set, all)
             });
         }

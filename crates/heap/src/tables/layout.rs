@@ -169,6 +169,7 @@ impl Layout {
     fn pack_in_heaps(&mut self, core: &Core, store: &ByteStore) -> Result<()> {
         for binding in &mut self.bindings {
             binding.embedded = embedded_sampler(core, &binding.desc)?;
+            binding.rule.has_planes = binding.embedded.is_some();
         }
         let mut pack = |first_sampler| {
             let mut packer = Packer::new(&core.properties, [0, first_sampler]);

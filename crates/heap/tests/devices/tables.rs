@@ -2,7 +2,8 @@
 
 use bindless_heap::ash::vk::{self, DescriptorType as Type, Handle as _, ImageLayout as Layout};
 use bindless_heap::{
-    Backend, BufferProblem, Error, TableBinding as Binding, TableError, TableWrite as Write,
+    Backend, BufferProblem, Error, SamplerDesc, TableBinding as Binding, TableError,
+    TableWrite as Write,
 };
 
 use crate::engine::*;
@@ -157,8 +158,10 @@ fn pushed_tables_get_a_push_buffer_only_where_the_device_demands_one() {
     on_every_device(|gpu, heap| {
         let profile = gpu.state().profile.clone();
         let in_buffer = heap.backend() == Backend::Buffer;
-        let bindings = [Binding::new(0, Type::SAMPLED_IMAGE).count(2)];
-        // SAFETY: there are no immutable samplers.
+        let fixed = heap.raw_sampler(heap.sampler(&SamplerDesc::linear()).unwrap()).unwrap();
+        let fixed = Binding::new(1, Type::SAMPLER).immutable_samplers(&[fixed]);
+        let bindings = [Binding::new(0, Type::SAMPLED_IMAGE).count(2), fixed];
+        // SAFETY: the sampler is the heap's, and is never freed.
         let layout = unsafe { heap.create_push_layout(&bindings) };
         if in_buffer && profile.name == "NVK 25.0" {
             let feature = "descriptorBufferPushDescriptors";
@@ -180,7 +183,8 @@ fn pushed_tables_get_a_push_buffer_only_where_the_device_demands_one() {
         assert_eq!(push(&writes[..1]), Err(unwritten.into()));
         push(&writes).unwrap();
         let pushed = [(0, 1, texture_content(1)), (0, 0, texture_content(2))];
-        assert_eq!(gpu.state().commands.pushed, pushed);
+        assert_eq!(gpu.state().commands.pushed[..2], pushed);
+        assert!(matches!(gpu.state().commands.pushed[2..], [(1, 0, _)]), "the immutable sampler");
     });
 }
 

@@ -291,6 +291,10 @@ entry_points! {
         require!(gpu, gpu.samplers() < gpu.profile.sampler_objects as usize, "04110");
         require!(gpu, info.anisotropy_enable == 0 || gpu.on("sampler_anisotropy"), "01070");
         require!(gpu, info.anisotropy_enable == 0 || info.max_anisotropy <= 16.0, "01071");
+        if !gpu.heaps.borders.is_empty() && info.border_color == vk::BorderColor::FLOAT_CUSTOM_EXT {
+            type Index = vulkanalia_sys::SamplerCustomBorderColorIndexCreateInfoEXT;
+            require!(gpu, heaps::chained::<Index>(info.p_next).is_some(), "a second border index");
+        }
         gpu.create("vkCreateSampler", Object::Sampler { compares: info.compare_enable != 0 }, out)
     }
 
@@ -329,6 +333,8 @@ entry_points! {
     }
 
     fn vkDestroySampler(gpu, raw: u64, _with: *const c_void) {
-        gpu.destroy(raw, |it| matches!(it, Object::Sampler { .. }));
+        if raw != 0 {
+            gpu.destroy(raw, |it| matches!(it, Object::Sampler { .. }));
+        }
     }
 }
