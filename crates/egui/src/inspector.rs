@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use bindless_heap::{DescriptorKind, Fault, LiveSlot, slot};
+use bindless_heap::{DescriptorKind, Fault, LiveSlot};
 use bindless_renderer::{Frame, Renderer, Texture};
 use egui::{CollapsingHeader, Grid, TextureFilter, Ui};
 
@@ -61,14 +61,13 @@ impl Inspector {
                 || it.label.as_ref().is_some_and(|it| it.to_lowercase().contains(&filter))
         });
         slots.sort_by_key(|it| it.kind != DescriptorKind::SampledImage);
-        let target = target.handle::<slot::Texture2D>().map(|it| it.bits()).ok();
         let list = egui::ScrollArea::vertical().auto_shrink([false, true]);
         list.show_rows(ui, THUMBNAIL, slots.len(), |ui, rows| {
             for slot @ &LiveSlot { kind, index, slot_type, bits, .. } in &slots[rows] {
                 ui.horizontal(|ui| {
                     // A pass cannot sample what it renders to.
                     match id_of(slot_type, bits, TextureFilter::Nearest)
-                        .filter(|_| Some(bits) != target)
+                        .filter(|_| !target.shares_image_with(bits))
                     {
                         Some(id) => {
                             _ = ui

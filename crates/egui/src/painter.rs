@@ -6,15 +6,17 @@ use bindless_heap::slot::{self, SlotType};
 use bindless_heap::{SamplerDesc, ShaderHandle};
 use bindless_renderer::ash::vk::{self, Format};
 use bindless_renderer::{
-    Blend, Frame, GraphicsDesc, GraphicsPipeline, PassDesc, Renderer, Result, Texture, TextureData,
+    Blend, Error, Frame, GraphicsDesc, GraphicsPipeline, PassDesc, Renderer, Result, Texture,
+    TextureData,
 };
 use egui::epaint::{ImageDelta, Primitive};
 use egui::{ImageData, TextureFilter, TextureId, TextureOptions, TextureWrapMode};
 use glam::{UVec2, Vec2};
 
-use crate::shaders::{UI_FRAG, UI_VERT, UiPush, UiVertex};
+// Their names are such that hot reload takes no program's shaders for them.
+use crate::shaders::{BINDLESS_EGUI_FRAG, BINDLESS_EGUI_VERT, UiPush, UiVertex};
 
-/// The slot types that can be shown, in the order of `ui.frag`.
+/// The slot types that can be shown, in the order of the fragment shader.
 const VIEWS: &str = "Texture2D Texture2DArray Texture3D TextureCube TextureCubeArray Texture1D \
     Texture1DArray Texture2DMS DepthTexture2DMS DepthTexture2D DepthTexture2DArray DepthTextureCube \
     DepthTextureCubeArray UTexture2D ITexture2D UTexture2DArray ITexture2DArray UTexture3D ITexture3D \
@@ -25,8 +27,8 @@ const IS_LINEAR: u64 = 1 << 40;
 
 /// The id under which an image widget shows a texture, or `None` if `T` is no sampled image.
 ///
-/// It shows the first layer, a cube's panorama, depth as grey, and integers out of 255. Use
-/// `Linear` only for a format that the device can filter.
+/// It shows the first layer, a cube's panorama, depth as grey, and integers out of 255. Integers
+/// are never filtered.
 pub fn texture_id<T: SlotType>(
     handle: ShaderHandle<T>,
     filter: TextureFilter,
@@ -36,13 +38,19 @@ pub fn texture_id<T: SlotType>(
 
 pub(crate) fn id_of(slot_type: &str, bits: u32, filter: TextureFilter) -> Option<TextureId> {
     let view = VIEWS.split(' ').position(|it| it == slot_type)? as u64;
-    let linear = if filter == TextureFilter::Linear { IS_LINEAR } else { 0 };
+    let linear = if filter == TextureFilter::Linear && !slot_type.starts_with(['U', 'I']) {
+        IS_LINEAR
+    } else {
+        0
+    };
     Some(TextureId::User(u64::from(bits) | view << 32 | linear))
 }
 
 /// Draws egui's output. It serves one renderer and one context.
 #[derive(Debug)]
 pub struct Painter {
+    /// The address of its renderer's heap, which its pipelines and textures keep alive.
+    heap: Option<usize>,
     pipelines: HashMap<Format, GraphicsPipeline<UiPush>>,
     textures: HashMap<TextureId, (Texture, TextureOptions)>,
     // Kept between frames, for their memory.
@@ -53,10 +61,11 @@ pub struct Painter {
 impl Painter {
     /// # Safety
     /// Each `TextureId::User` that it paints is from [`texture_id`], of a texture that is live in
-    /// that frame and is not the target. Each mesh's indices stay within its vertices.
+    /// that frame, shares no texels with the target, and is `Linear` only if the device can filter
+    /// its format. Each mesh's indices stay within its vertices.
     pub unsafe fn new() -> Self {
         let (pipelines, textures, vertices, indices) = Default::default();
-        Self { pipelines, textures, vertices, indices }
+        Self { heap: None, pipelines, textures, vertices, indices }
     }
 
     /// Draws over `target`, which has one sample, in a pass called "egui". Paint callbacks are
@@ -71,6 +80,10 @@ impl Painter {
     ) -> Result<egui::PlatformOutput> {
         let changes = &mut output.textures_delta;
         let (set, freed) = (std::mem::take(&mut changes.set), std::mem::take(&mut changes.free));
+        let heap = std::ptr::from_ref(renderer.heap()).addr();
+        if *self.heap.get_or_insert(heap) != heap {
+            return Err(Error::WrongRenderer { name: "egui painter".into() });
+        }
         for (id, deltas) in set {
             deltas.iter().try_for_each(|delta| self.update(renderer, frame, id, delta))?;
         }
@@ -131,8 +144,8 @@ impl Painter {
         }
         let format = target.format();
         if let Entry::Vacant(place) = self.pipelines.entry(format) {
-            let desc =
-                GraphicsDesc::new(UI_VERT, UI_FRAG).blended_color(format, Blend::Premultiplied);
+            let desc = GraphicsDesc::new(BINDLESS_EGUI_VERT, BINDLESS_EGUI_FRAG)
+                .blended_color(format, Blend::Premultiplied);
             // SAFETY: the shaders are ours, and the painter's creator vouched for what they reach.
             place.insert(unsafe { renderer.create_graphics_pipeline("egui", &desc) }?);
         }

@@ -8,13 +8,13 @@ pub use self::generated_shaders::*;
 #[allow(dead_code, nonstandard_style, unreachable_pub, unsafe_code, unused_qualifications)]
 #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
 mod generated_shaders {
-    /// The SPIR-V of `ui.frag`.
-    pub const UI_FRAG: ::bindless_heap::Shader<UiPush> = ::bindless_heap::Shader::new("ui.frag.spv", include_bytes!("ui.frag.spv"));
+    /// The SPIR-V of `bindless_egui.frag`.
+    pub const BINDLESS_EGUI_FRAG: ::bindless_heap::Shader<UiPush> = ::bindless_heap::Shader::new("bindless_egui.frag.spv", include_bytes!("bindless_egui.frag.spv"));
 
-    /// The SPIR-V of `ui.vert`.
-    pub const UI_VERT: ::bindless_heap::Shader<UiPush> = ::bindless_heap::Shader::new("ui.vert.spv", include_bytes!("ui.vert.spv"));
+    /// The SPIR-V of `bindless_egui.vert`.
+    pub const BINDLESS_EGUI_VERT: ::bindless_heap::Shader<UiPush> = ::bindless_heap::Shader::new("bindless_egui.vert.spv", include_bytes!("bindless_egui.vert.spv"));
 
-    /// `UiPush`, as `ui.frag` lays it out.
+    /// `UiPush`, as `bindless_egui.frag` lays it out.
     #[repr(C)]
     #[derive(Clone, Copy, Debug, PartialEq)]
     pub struct UiPush {
@@ -51,7 +51,7 @@ mod generated_shaders {
         fn default() -> Self { ::bindless_heap::bytemuck::Zeroable::zeroed() }
     }
 
-    /// `UiVertex`, as `ui.vert` lays it out in `BindlessStrideVertices`.
+    /// `UiVertex`, as `bindless_egui.vert` lays it out in `BindlessStrideVertices`.
     #[repr(C)]
     #[derive(Clone, Copy, Debug, PartialEq)]
     pub struct UiVertex {

@@ -21,13 +21,18 @@ fn a_device_is_chosen_by_name_and_no_other_stands_in() {
     }
 }
 
+type Floats = vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT<'static>;
+
 #[test]
-fn the_users_extensions_and_features_are_enabled_or_named() {
-    type Floats = vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT<'static>;
-    let wanted = desc()
-        .extension(ash::ext::shader_atomic_float::NAME)
-        .feature("float adds", |it: &mut Floats| &mut it.shader_buffer_float32_atomic_add)
-        .feature("float swaps", |it: &mut Floats| &mut it.shader_buffer_float32_atomics);
+fn the_users_extensions_and_features_are_enabled() {
+    // SAFETY: the features need only their extension. The other is one that engines often name.
+    let wanted = unsafe {
+        desc()
+            .extension(ash::ext::descriptor_indexing::NAME)
+            .extension(ash::ext::shader_atomic_float::NAME)
+            .feature("float adds", |it: &mut Floats| &mut it.shader_buffer_float32_atomic_add)
+            .feature("float swaps", |it: &mut Floats| &mut it.shader_buffer_float32_atomics)
+    };
     if Renderer::new(&wanted).is_ok() {
         // Validation refuses this shader unless both are on.
         let (gpu, desc) = (Gpu::with(wanted), ComputeDesc::new(FLOAT_ATOMICS_COMP));
@@ -37,14 +42,26 @@ fn the_users_extensions_and_features_are_enabled_or_named() {
         assert_ne!(driver(), Driver::Lavapipe);
         refused(Renderer::new(&wanted), "float");
     }
+}
 
-    refused(Renderer::new(&desc().extension(c"VK_ACME_anvil")), "lacks VK_ACME_anvil");
-    type Pixels = vk::PhysicalDeviceExternalFormatResolveFeaturesANDROID<'static>;
-    let android = desc().feature("resolve", |it: &mut Pixels| &mut it.external_format_resolve);
-    refused(Renderer::new(&android), "lacks resolve");
+#[test]
+fn what_cannot_be_enabled_is_named() {
+    type Android = vk::PhysicalDeviceExternalFormatResolveFeaturesANDROID<'static>;
     type Views = vk::PhysicalDeviceMultiviewFeatures<'static>;
-    let promoted = desc().feature("views", |it: &mut Views| &mut it.multiview);
-    refused(Renderer::new(&promoted), "PhysicalDeviceVulkan11Features");
-    let astray = desc().feature("astray", |_: &mut Floats| Box::leak(Box::new(0)));
-    refused(Renderer::new(&astray), "Return one of its fields");
+    // SAFETY: none of these reaches a device.
+    let cases = unsafe {
+        [
+            (desc().extension(c"VK_ACME_anvil"), "lacks VK_ACME_anvil"),
+            (
+                desc().feature("resolve", |it: &mut Android| &mut it.external_format_resolve),
+                "lacks resolve",
+            ),
+            (desc().feature("views", |it: &mut Views| &mut it.multiview), "Vulkan11Features"),
+            (
+                desc().feature("astray", |_: &mut Floats| Box::leak(Box::new(0))),
+                "one of its fields",
+            ),
+        ]
+    };
+    cases.into_iter().for_each(|(desc, words)| refused(Renderer::new(&desc), words));
 }

@@ -2,7 +2,7 @@
 
 use bindless_egui::egui::{self, Color32, Rect, TextureFilter, pos2};
 use bindless_egui::{Inspector, Painter, texture_id};
-use bindless_gpu_tests::{Gpu, assert_result, heap_desc, solid};
+use bindless_gpu_tests::{Gpu, assert_result, heap_desc, refused, solid};
 use bindless_heap::slot;
 use bindless_renderer::ash::vk::Format;
 use bindless_renderer::*;
@@ -73,7 +73,7 @@ fn the_painter_shows_any_handle_and_eguis_own_textures_within_their_clips() {
     let ids = [
         texture_id(flat.handle::<slot::Texture2D>().unwrap(), TextureFilter::Linear),
         texture_id(cube.handle::<slot::TextureCube>().unwrap(), TextureFilter::Nearest),
-        texture_id(integers.handle::<slot::UTexture2DArray>().unwrap(), TextureFilter::Nearest),
+        texture_id(integers.handle::<slot::UTexture2DArray>().unwrap(), TextureFilter::Linear),
     ];
     assert_eq!(
         texture_id(gpu.create_buffer("words", &[0]).unwrap().handle(), TextureFilter::Linear),
@@ -95,6 +95,11 @@ fn the_painter_shows_any_handle_and_eguis_own_textures_within_their_clips() {
     drop(own);
     screen.paint(&gpu, |_, _, _| ());
     assert_eq!(gpu.heap().live_slots().len(), live - 1);
+
+    let (other, output) = (Gpu::new(heap_desc()), Default::default());
+    let (mut frame, target) = (other.begin_frame().unwrap(), target(&other, [1, 1]));
+    let painted = screen.1.paint(&other, &mut frame, &target, &screen.0, output);
+    refused(painted.map(drop), "another renderer");
 }
 
 #[test]
@@ -111,12 +116,15 @@ fn the_inspector_shows_counts_slots_thumbnails_faults_and_times() {
         .unwrap();
     frame.submit().and_then(|_| gpu.finish()).unwrap();
 
-    let (mut screen, mut inspector) = (Screen::new(target(&gpu, [480, 720])), Inspector::default());
+    // Its slot is listed, and may not be sampled.
+    let whole = gpu.create_image("whole", &target_desc([480, 720]).mips(2)).unwrap();
+    let (mut screen, mut inspector) =
+        (Screen::new(whole.part(0, 0).unwrap()), Inspector::default());
     inspector.add_faults(gpu.heap().take_faults());
     let [.., words] = [(); 3]
         .map(|()| screen.paint(&gpu, |ui, frame, target| inspector.show(ui, &gpu, frame, target)));
     let words = words.join("|");
-    for wanted in ["|live|pending|peak|", "|sampled image|3|0|3|1024|", "|rock_albedo|", "|sums|"] {
+    for wanted in ["|live|pending|peak|", "|sampled image|4|0|4|1024|", "|rock_albedo|", "|sums|"] {
         assert!(words.contains(wanted), "no {wanted} in {words}");
     }
     assert_result!(

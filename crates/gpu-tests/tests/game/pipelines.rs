@@ -94,6 +94,7 @@ fn the_users_constants_stand_beside_the_heaps() {
         pass.bind(&dimmed).unwrap().draw(&shape(ALL, RED), QUAD, 0..1)
     });
     assert_result!(picture(&gpu, &target), "h");
+    refused(try_build(&gpu, shapes().constant(3, 0.5)), "constant 3 has 4 bytes, not 8");
 
     let desc = ComputeDesc::new(TALLY_COMP).constant(0, 5u32).constant(1, 1u32).constant(0, 21u32);
     let (tally, sums) = (tally(&gpu, desc), gpu.create_buffer("sums", &[0u32]).unwrap());

@@ -129,7 +129,8 @@ fn free() -> impl Iterator<Item = Flag> {
         shader_draw_parameters,
     ))
     .chain(flags!(PhysicalDeviceVulkan12Features:
-        sampler_mirror_clamp_to_edge, draw_indirect_count, storage_buffer8_bit_access,
+        descriptor_indexing, sampler_mirror_clamp_to_edge, draw_indirect_count,
+        storage_buffer8_bit_access,
         uniform_and_storage_buffer8_bit_access, storage_push_constant8, shader_buffer_int64_atomics,
         shader_shared_int64_atomics, shader_float16, shader_int8, sampler_filter_minmax,
         scalar_block_layout, uniform_buffer_standard_layout, shader_subgroup_extended_types,
@@ -142,11 +143,11 @@ fn free() -> impl Iterator<Item = Flag> {
     ))
 }
 
-/// What MoltenVK makes optional, such as the swizzle of a grey texture.
+/// What MoltenVK makes optional.
 fn portable() -> impl Iterator<Item = Flag> {
     flags!(PhysicalDevicePortabilitySubsetFeaturesKHR:
         constant_alpha_color_blend_factors, events, image_view_format_reinterpretation,
-        image_view_format_swizzle, image_view2_d_on3_d_image, multisample_array_image,
+        image_view2_d_on3_d_image, multisample_array_image,
         mutable_comparison_samplers, point_polygons, sampler_mip_lod_bias, separate_stencil_mask_ref,
         shader_sample_rate_interpolation_functions, tessellation_isolines, tessellation_point_mode,
         triangle_fans, vertex_attribute_access_beyond_stride,
@@ -194,7 +195,10 @@ pub(super) unsafe fn choose(
     has_extension: impl Fn(&CStr) -> bool,
     wanted: &[Flag],
 ) -> Result<Choice, &'static str> {
-    let needed: Vec<_> = required().chain(wanted.iter().copied()).collect();
+    // Grey textures need it.
+    let swizzle = flags!(PhysicalDevicePortabilitySubsetFeaturesKHR: image_view_format_swizzle)
+        .filter(|_| has_extension(ash::khr::portability_subset::NAME));
+    let needed: Vec<_> = required().chain(swizzle).chain(wanted.iter().copied()).collect();
     let (mut optional, mut extensions) = (Vec::from_iter(free()), Vec::new());
     let mesh: Vec<_> =
         flags!(PhysicalDeviceMeshShaderFeaturesEXT: mesh_shader, task_shader).collect();

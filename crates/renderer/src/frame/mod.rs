@@ -43,7 +43,6 @@ const BIND_POINTS: [vk::PipelineBindPoint; 2] =
 enum Stage {
     Recording,
     /// All but the last pass is submitted.
-    #[cfg_attr(not(feature = "window"), expect(dead_code))]
     Split,
     Submitted,
 }
@@ -86,7 +85,8 @@ impl Frame<'_> {
     /// Holds the frame back until a semaphore reaches `value`, which a binary one ignores.
     ///
     /// # Safety
-    /// The semaphore is this device's, will be signalled, and outlives the frame.
+    /// The semaphore is this device's, will be signalled, and outlives the frame. If it is binary,
+    /// or the frame presents, its signal is submitted before the frame is.
     pub unsafe fn wait_for(&mut self, semaphore: vk::Semaphore, value: u64) {
         self.frames.waits.push(point(semaphore, value));
     }

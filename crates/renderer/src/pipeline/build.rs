@@ -3,6 +3,7 @@
 use ash::vk::{self, BlendFactor as Factor};
 use bindless_heap::{LoadedShader, Shader};
 
+use super::check::check_constants;
 use super::desc::GraphicsState;
 use super::{Blend, Formats, Shared};
 use crate::error::{Result, failed, invalid};
@@ -45,6 +46,7 @@ impl Shared {
         for (stage, shader) in self.program.stages.iter().zip(&shaders) {
             let words = shader.words();
             setup.check(shader.bytes(), shader.entry_point())?;
+            check_constants(&self.name, &words, &self.program.constants)?;
             let info = vk::ShaderModuleCreateInfo::default().code(&words);
             // SAFETY: the caller vouches for the code.
             let module = unsafe { device.create_shader_module(&info, None) };

@@ -1,4 +1,6 @@
-//! Holding a description against the device.
+//! Holding a description against the device and the shaders.
+
+use std::collections::BTreeMap;
 
 use ash::vk::{self, FormatFeatureFlags as Feature};
 use bindless_textures::block_of;
@@ -77,4 +79,42 @@ impl GraphicsState {
             },
         )
     }
+}
+
+/// An unsuffixed `1.0` is an `f64`, whose size Vulkan forbids for a `float`.
+pub(super) fn check_constants(
+    name: &str,
+    spirv: &[u32],
+    given: &BTreeMap<u32, Vec<u8>>,
+) -> Result<()> {
+    const TYPE_BOOL: u32 = 20;
+    const TYPE_INT: u32 = 21;
+    const TYPE_FLOAT: u32 = 22;
+    const SPEC_CONSTANT_TRUE: u32 = 48;
+    const SPEC_CONSTANT: u32 = 50;
+    const DECORATE: u32 = 71;
+    const SPEC_ID: u32 = 1;
+    let (mut ids, mut sizes) = (BTreeMap::new(), BTreeMap::new());
+    let mut rest = spirv.get(5..).filter(|_| !given.is_empty()).unwrap_or_default();
+    while let Some([first, operands @ ..]) =
+        rest.first().and_then(|it| rest.split_off(..(it >> 16) as usize))
+    {
+        match (first & 0xffff, operands) {
+            (DECORATE, &[target, SPEC_ID, id]) => _ = ids.insert(target, id),
+            (TYPE_BOOL, &[ty]) => _ = sizes.insert(ty, 4),
+            (TYPE_INT | TYPE_FLOAT, &[ty, bits, ..]) => _ = sizes.insert(ty, bits as usize / 8),
+            (SPEC_CONSTANT_TRUE..=SPEC_CONSTANT, [ty, target, ..]) => {
+                if let Some((id, &size)) = ids.get(target).zip(sizes.get(ty))
+                    && let Some(wrong) = given.get(id).map(Vec::len).filter(|&it| it != size)
+                {
+                    let problem = format!(
+                        "constant {id} has {size} bytes, not {wrong}. Write its type, as in 1.0f32"
+                    );
+                    return Err(invalid(name, problem));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }

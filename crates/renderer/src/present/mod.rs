@@ -37,6 +37,7 @@ impl Frame<'_> {
         };
         // Until the image is presented, a failure leaves it acquired, and only a rebuild frees it.
         let suboptimal = std::mem::replace(&mut swapchain.stale, true);
+        swapchain.unawaited = Some(acquired);
         let (target, format) = (&swapchain.targets[index as usize], swapchain.format);
         let (range, layout) =
             (ImageDesc::new(format, [1, 1]).range(), vk::ImageLayout::PRESENT_SRC_KHR);
@@ -70,6 +71,7 @@ impl Frame<'_> {
             self.signal(target.rendered, 0);
         }
         let number = self.submit()?;
+        swapchain.unawaited = None;
 
         let (waits, chains, indices) = ([target.rendered], [swapchain.raw], [index]);
         let info = vk::PresentInfoKHR::default()

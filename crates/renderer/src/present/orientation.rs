@@ -23,10 +23,12 @@ pub(super) fn orient(can: &vk::SurfaceCapabilitiesKHR, window_size: [u32; 2]) ->
     };
     let turns =
         [Transform::IDENTITY, Transform::ROTATE_90, Transform::ROTATE_180, Transform::ROTATE_270];
-    let (transform, quarter_turns) = match turns.iter().position(|&it| it == can.current_transform)
-    {
+    let fits_turned = (least.width..=most.width).contains(&height)
+        && (least.height..=most.height).contains(&width);
+    let count = turns.iter().position(|&it| it == can.current_transform);
+    let (transform, quarter_turns) = match count.filter(|it| it % 2 == 0 || fits_turned) {
         Some(count) => (can.current_transform, count as u32),
-        // A mirrored display is left to the compositor, if it will.
+        // Anything else is left to the compositor, if it will.
         None if can.supported_transforms.contains(Transform::IDENTITY) => (Transform::IDENTITY, 0),
         None => (can.current_transform, 0),
     };
@@ -43,8 +45,17 @@ mod tests {
 
     #[test]
     fn a_phone_on_its_side_gets_upright_images_and_a_turned_picture() {
-        let can = vk::SurfaceCapabilitiesKHR::default()
-            .current_extent(vk::Extent2D { width: 2400, height: 1080 });
+        let wide = vk::Extent2D { width: 2400, height: 1080 };
+        let fixed = vk::SurfaceCapabilitiesKHR::default()
+            .current_extent(wide)
+            .max_image_extent(wide)
+            .current_transform(Transform::ROTATE_90)
+            .supported_transforms(Transform::IDENTITY | Transform::ROTATE_90);
+        let unturned =
+            Orientation { transform: Transform::IDENTITY, quarter_turns: 0, size: [2400, 1080] };
+        assert_eq!(orient(&fixed, [1, 1]), unturned);
+
+        let can = fixed.max_image_extent(vk::Extent2D { width: 4096, height: 4096 });
         for (transform, quarter_turns, size) in [
             (Transform::IDENTITY, 0, [2400, 1080]),
             (Transform::ROTATE_90, 1, [1080, 2400]),

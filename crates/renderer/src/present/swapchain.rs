@@ -8,7 +8,7 @@ use super::orientation::{Orientation, orient};
 use crate::device::Surface;
 use crate::error::{Error, Result, failed, invalid, unusable};
 use crate::memory::Object;
-use crate::queue::wait_idle;
+use crate::queue::{point, submit, wait_idle};
 use crate::resource::{Gpu, ImageDesc};
 
 pub(super) struct Target {
@@ -32,6 +32,8 @@ pub struct Swapchain {
     pub(super) targets: Vec<Target>,
     /// Semaphores for acquiring, each with the last frame that waited on it.
     acquired: Vec<(vk::Semaphore, u64)>,
+    /// One that a failed frame never waited on.
+    pub(super) unawaited: Option<vk::Semaphore>,
 }
 
 pub(super) fn is_srgb(format: vk::Format) -> bool {
@@ -57,6 +59,7 @@ impl Swapchain {
             stale: true,
             targets: Vec::new(),
             acquired: Vec::new(),
+            unawaited: None,
         }
     }
 
@@ -187,7 +190,11 @@ impl Swapchain {
     /// Presentation signals no timeline, so this has to wait for the whole queue.
     fn destroy(&mut self) {
         let gpu = &self.gpu;
-        if let Err(error) = wait_idle(gpu.device(), &gpu.queues.graphics) {
+        let waited = self.unawaited.take().map_or(Ok(()), |semaphore| {
+            // SAFETY: an acquire signals it, and nothing else has waited on it.
+            unsafe { submit(gpu.device(), &gpu.queues.graphics, [], &[point(semaphore, 0)], &[]) }
+        });
+        if let Err(error) = waited.and(wait_idle(gpu.device(), &gpu.queues.graphics)) {
             log::warn!("while replacing the swapchain: {error}");
         }
         // SAFETY: once the queue is idle, no command uses these. The presentation engine may hold

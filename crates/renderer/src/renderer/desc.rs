@@ -49,8 +49,11 @@ impl RendererDesc {
         self
     }
 
-    /// Requires and enables a device extension. Name those that it depends on too.
-    pub fn extension(mut self, name: &'static CStr) -> Self {
+    /// Requires and enables a device extension.
+    ///
+    /// # Safety
+    /// Whatever it depends on is enabled too.
+    pub unsafe fn extension(mut self, name: &'static CStr) -> Self {
         self.wishes.extensions.push(name);
         self
     }
@@ -60,12 +63,23 @@ impl RendererDesc {
     ///
     /// ```
     /// # use bindless_renderer::{RendererDesc, ash::{self, vk}};
-    /// let desc = RendererDesc::default().extension(ash::ext::shader_atomic_float::NAME).feature(
-    ///     "float atomics",
-    ///     |it: &mut vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT| &mut it.shader_buffer_float32_atomic_add,
-    /// );
+    /// // SAFETY: the feature needs only its extension, which needs nothing.
+    /// let desc = unsafe {
+    ///     RendererDesc::default().extension(ash::ext::shader_atomic_float::NAME).feature(
+    ///         "float atomics",
+    ///         |it: &mut vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT| &mut it.shader_buffer_float32_atomic_add,
+    ///     )
+    /// };
     /// ```
-    pub fn feature<T>(mut self, name: &'static str, flag: fn(&mut T) -> &mut vk::Bool32) -> Self
+    ///
+    /// # Safety
+    /// `T` is a feature struct. Its extension, and any feature that this one depends on, are
+    /// enabled too.
+    pub unsafe fn feature<T>(
+        mut self,
+        name: &'static str,
+        flag: fn(&mut T) -> &mut vk::Bool32,
+    ) -> Self
     where
         T: vk::TaggedStructure + vk::ExtendsDeviceCreateInfo + Default,
     {

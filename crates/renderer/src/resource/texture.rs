@@ -7,6 +7,7 @@ use ash::vk;
 use bindless_heap::slot::{self, SlotType};
 use bindless_heap::{Heap, ImageRef, IntoResource, ShaderHandle};
 use bindless_textures::{Sampled, TextureData, TextureShape, block_of, sampled_as};
+use parking_lot::Mutex;
 use vk_mem::Alloc;
 
 use super::{Gpu, ImageDesc};
@@ -34,6 +35,8 @@ struct Backing {
     raw: vk::Image,
     allocation: vk_mem::Allocation,
     swizzle: vk::ComponentMapping,
+    /// The sampled handles of the whole and of each part.
+    handles: Mutex<Vec<u32>>,
 }
 
 impl Drop for Backing {
@@ -101,6 +104,12 @@ impl Texture {
         Self::view_of(self.backing.clone(), name, desc, image)?.registered()
     }
 
+    /// Whether a sampled image's handle is that of this texture, of its whole, or of another part.
+    #[doc(hidden)]
+    pub fn shares_image_with(&self, bits: u32) -> bool {
+        self.backing.handles.lock().contains(&bits)
+    }
+
     pub(crate) fn subresource(&self, mip: u32, layer: u32) -> Result<Image> {
         let (mips, layers) = (self.mip_levels(), self.layers());
         if mip >= mips || layer >= layers {
@@ -133,7 +142,13 @@ impl Texture {
             true => vk::ImageLayout::GENERAL,
             false => vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
         };
-        let backing = Arc::new(Backing { gpu: gpu.clone(), raw, allocation, swizzle });
+        let backing = Arc::new(Backing {
+            gpu: gpu.clone(),
+            raw,
+            allocation,
+            swizzle,
+            handles: Mutex::default(),
+        });
         Self::view_of(backing, name.into(), *desc, Image { raw, range: desc.range(), layout })
     }
 
@@ -176,7 +191,9 @@ impl Texture {
 
     /// Last of all, so that whoever lists the heap's slots meets none whose content is not on its way.
     fn registered(mut self) -> Result<Self> {
-        self.register().map(|()| self)
+        self.register()?;
+        self.backing.handles.lock().extend(self.slots.first().map(|it| it.bits));
+        Ok(self)
     }
 
     fn register(&mut self) -> Result<()> {
@@ -297,6 +314,8 @@ impl Texture {
 
 impl Drop for Texture {
     fn drop(&mut self) {
+        let own = self.slots.first().map(|it| it.bits);
+        self.backing.handles.lock().retain(|&it| Some(it) != own);
         for slot in self.slots.drain(..) {
             if let Err(error) = (slot.free)(&self.gpu.heap) {
                 log::error!("'{}': {error}", self.name);

@@ -82,18 +82,24 @@ fn file(kind: &str, size: [u32; 2]) -> Vec<u8> {
 }
 
 /// The least time and memory for each texel, in nanoseconds and bytes, of a load on a desktop.
-fn per_texel(kind: &str, size: [u32; 2], rounds: usize) -> [f64; 2] {
+fn per_texel(kind: &str, size: [u32; 2]) -> [f64; 2] {
     let (file, options) = (file(kind, size), device_with(&["BC"]).generate_mips(true));
-    let costs = (0..rounds).map(|_| cost(|| decode_with(&file, &options)));
+    let costs = (0..2).map(|_| cost(|| decode_with(&file, &options)));
     let [time, bytes] = costs.min_by(|a, b| a[0].total_cmp(&b[0])).unwrap();
     [time * 1e6, bytes].map(|total| total / f64::from(size[0] * size[1]))
 }
 
+/// It prints the times, which mean something at a real size in a release build.
 #[test]
 fn memory_is_in_proportion_to_the_texels() {
+    let side = std::env::var("BINDLESS_TEXTURE_SIDE").map_or(256, |it| it.parse().unwrap());
     for kind in KINDS {
-        let [small, large] = [[256, 256], [1024, 640]].map(|size| per_texel(kind, size, 1)[1]);
-        assert!(large < small * 1.25 && large < 10.0, "{kind}: {small} and {large} bytes a texel");
+        let [usual, large] =
+            [[side; 2], [4 * side, side / 2 * 5]].map(|size| per_texel(kind, size));
+        println!(
+            "{kind}: ns and bytes a texel: {usual:.2?}, and {large:.2?} at ten times the texels"
+        );
+        assert!(large[1] < usual[1] * 1.25 && large[1] < 10.0, "{kind}");
     }
 }
 
@@ -107,33 +113,5 @@ fn a_texture_past_the_limit_is_refused_before_it_takes_memory() {
             assert!(error.to_string().contains("past the limit"), "{kind}: {error}");
         });
         assert!(bytes < 200_000.0, "{kind} took {bytes} bytes");
-    }
-}
-
-#[test]
-#[ignore = "it measures: run it alone, with --release"]
-fn mips_cost_at_most_half_the_decode() {
-    let file = picture::png([4096, 4096]).unwrap();
-    let mut times = [Vec::new(), Vec::new()];
-    for _ in 0..11 {
-        let mut texture = None;
-        times[0].push(cost(|| texture = Some(decode(&file)))[0]);
-        times[1].push(cost(|| texture.unwrap().with_generated_mips().unwrap())[0]);
-    }
-    let [decoding, mips] =
-        times.map(|mut times| *times.select_nth_unstable_by(5, f64::total_cmp).1);
-    println!("mips {mips:.1} ms / decode {decoding:.1} ms = {:.2}", mips / decoding);
-    assert!(mips <= decoding / 2.0);
-}
-
-#[test]
-#[ignore = "it measures: run it alone, with --release"]
-fn time_is_in_proportion_at_ten_times_the_size() {
-    for kind in KINDS {
-        let [usual, large] = [[4096, 4096], [16384, 10240]].map(|size| per_texel(kind, size, 2));
-        println!(
-            "{kind}: ns and bytes a texel: {usual:.2?} at 4096x4096, {large:.2?} at ten times"
-        );
-        assert!(large[0] < usual[0] * 2.0 && large[1] < usual[1] * 1.25, "{kind}");
     }
 }

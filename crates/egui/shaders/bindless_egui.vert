@@ -1,5 +1,5 @@
 #version 460
-#include "ui.glsl"
+#include "bindless_egui.glsl"
 
 struct UiVertex { float x, y, u, v; uint color; };
 BINDLESS_BUFFER(Vertices, UiVertex)

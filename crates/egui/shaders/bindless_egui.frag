@@ -1,7 +1,7 @@
 // egui's colours are sRGB-encoded and premultiplied. Other textures are neither.
 #version 460
 #define BINDLESS_INFER_NONUNIFORM
-#include "ui.glsl"
+#include "bindless_egui.glsl"
 
 layout(location = 0) in vec2 uv;
 layout(location = 1) in vec4 tint;
