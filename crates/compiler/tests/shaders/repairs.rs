@@ -121,7 +121,7 @@ fn the_heap_check_agrees_with_the_heap_at_every_binding() {
         }
     }
     let run = project.run("src -o out -O0 -g").expect(1, &["9 written, 81 failed"]);
-    assert_eq!(run.text.matches("clashes with the heap").count(), 49, "{}", run.text);
+    assert_eq!(run.text.matches("clashes with the heap").count(), 81, "{}", run.text);
     assert!(kinds.iter().all(|(kind, _)| project.has(&format!("out/{kind}-at-{kind}.comp.spv"))));
 }
 

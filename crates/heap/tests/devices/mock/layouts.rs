@@ -228,7 +228,8 @@ entry_points! {
         require!(gpu, sets.iter().filter(|it| it.is_push()).count() <= 1, "00293");
         let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count);
         if let Some(stages) = sets.first().map(|it| it.bindings[0].stages) {
-            let same = matches!(ranges, [it] if (it.stage_flags, it.offset, it.size) == (stages, 0, 128));
+            let size = *gpu.push_size.get_or_insert(ranges[0].size);
+            let same = matches!(ranges, [it] if (it.stage_flags, it.offset, it.size) == (stages, 0, size));
             require!(gpu, same, "08600");
         }
         for class in 0..6 {

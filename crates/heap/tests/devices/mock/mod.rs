@@ -57,6 +57,8 @@ pub(crate) struct State {
     pub objects: Vec<Object>,
     pub commands: commands::Commands,
     pub heaps: heaps::Heaps,
+    /// Of the first pipeline layout, which all others must share.
+    pub push_size: Option<u32>,
     pub timelines: HashMap<u64, u64>,
     pub names: HashMap<u64, (vk::ObjectType, String)>,
     /// What naming an object returns.
@@ -224,6 +226,7 @@ impl Gpu {
             objects: vec![Object::Dead],
             commands: Default::default(),
             heaps: Default::default(),
+            push_size: None,
             timelines: HashMap::new(),
             names: HashMap::new(),
             naming: vk::Result::SUCCESS,
