@@ -4,7 +4,7 @@ use bindless_examples::shaders::bench::{PLAIN_FRAG, Quad, SINGLE_VERT};
 use bindless_renderer::ash::{self, vk};
 
 use crate::Result;
-use crate::stage::FORMAT;
+use crate::stage::{FORMAT, Stage};
 
 const STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
     vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw(),
@@ -39,12 +39,13 @@ pub(super) struct Plain<'a> {
 impl<'a> Plain<'a> {
     /// With `sets` arrays of `length` textures.
     pub(super) fn new(
-        device: &'a ash::Device,
+        stage: &'a Stage,
         storage: Storage,
         length: u32,
         sets: u32,
     ) -> Result<Self> {
         use vk::{DescriptorBindingFlags as Binding, DescriptorSetLayoutCreateFlags as Layout};
+        let device = stage.renderer.device();
         let (layout_flags, binding_flags, pool_flags) = match storage {
             Storage::DescriptorBuffer => {
                 (Layout::DESCRIPTOR_BUFFER_EXT, Binding::empty(), Default::default())
@@ -58,10 +59,10 @@ impl<'a> Plain<'a> {
             ),
             Storage::OrdinarySets => Default::default(),
         };
-        // After a second vkCmdBindDescriptorBuffersEXT, lavapipe 25.0 uses freed memory for each
+        // After a second vkCmdBindDescriptorBuffersEXT, lavapipe uses freed memory for each
         // stage that the new layout leaves out.
         let stages = match storage {
-            Storage::DescriptorBuffer => vk::ShaderStageFlags::ALL_GRAPHICS,
+            Storage::DescriptorBuffer => stage.graphics_stages(),
             _ => vk::ShaderStageFlags::FRAGMENT,
         };
         let bindings = [vk::DescriptorSetLayoutBinding::default()
