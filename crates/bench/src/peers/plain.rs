@@ -38,12 +38,7 @@ pub(super) struct Plain<'a> {
 
 impl<'a> Plain<'a> {
     /// With `sets` arrays of `length` textures.
-    pub(super) fn new(
-        stage: &'a Stage,
-        storage: Storage,
-        length: u32,
-        sets: u32,
-    ) -> Result<Self> {
+    pub(super) fn new(stage: &'a Stage, storage: Storage, length: u32, sets: u32) -> Result<Self> {
         use vk::{DescriptorBindingFlags as Binding, DescriptorSetLayoutCreateFlags as Layout};
         let device = stage.renderer.device();
         let (layout_flags, binding_flags, pool_flags) = match storage {
