@@ -270,9 +270,9 @@ impl Slots {
 #[inline]
 fn occupy(state: &AtomicU64, view: u8) -> u64 {
     // The slot came through a lock, and nobody else changes one that is not live.
-    let generation = (state.load(Ordering::Relaxed) >> GENERATION_SHIFT) + 1;
-    state.store(live_state(generation, view), Ordering::Release);
-    generation
+    let live = (state.load(Ordering::Relaxed) & u64::MAX << GENERATION_SHIFT) + live_state(1, view);
+    state.store(live, Ordering::Release);
+    live >> GENERATION_SHIFT
 }
 
 #[inline]

@@ -35,7 +35,7 @@ impl BufferApi {
     /// # Safety
     /// `descriptor` suits `array` and names live objects; `out` has room for `array.size` bytes.
     #[inline(always)]
-    pub(super) unsafe fn encode(
+    pub(crate) unsafe fn encode(
         &self,
         objects: &Objects,
         array: &ArrayLayout,

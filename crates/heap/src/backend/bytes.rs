@@ -3,10 +3,12 @@
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
+use std::ptr::NonNull;
 
 use super::buffer::BufferApi;
 use super::heap::HeapApi;
 use crate::error::Result;
+use crate::interface::BINDINGS;
 use crate::kind::{DescriptorKind, PerKind};
 use crate::memory::Mapped;
 use crate::objects::Objects;
@@ -25,6 +27,24 @@ pub(crate) struct ByteStore {
     pub(crate) bytes: SetBytes,
     /// Encoded once, by view type, so that scrubbing a slot is a copy.
     placeholders: PerKind<Vec<Vec<u8>>>,
+    /// By binding: the first element of each array that needs neither splitting nor a flush.
+    plain: [Option<First>; BINDINGS],
+}
+
+#[derive(Clone, Copy)]
+struct First(NonNull<u8>);
+
+// SAFETY: it points into the mapping, which threads share in the same way.
+unsafe impl Send for First {}
+// SAFETY: as above.
+unsafe impl Sync for First {}
+
+impl First {
+    #[inline(always)]
+    fn element(self, array: &ArrayLayout, index: u32) -> *mut u8 {
+        assert!((index as usize) < array.count, "write outside the heap's own array");
+        self.0.as_ptr().wrapping_add(index as usize * array.stride)
+    }
 }
 
 impl ByteStore {
@@ -35,7 +55,14 @@ impl ByteStore {
         bytes: SetBytes,
         placeholders: &Placeholders,
     ) -> Result<Self> {
-        let mut store = Self { api, mapped, bytes, placeholders: PerKind::default() };
+        let plain = bytes.arrays.map(|it| {
+            let is_plain = it.is_plain() && it.count > 0 && mapped.is_coherent();
+            is_plain
+                .then(|| mapped.at(it.offset, it.count * it.stride))
+                .and_then(NonNull::new)
+                .map(First)
+        });
+        let mut store = Self { api, mapped, bytes, placeholders: PerKind::default(), plain };
         for &kind in DescriptorKind::ALL {
             let array = &bytes.arrays[kind.binding() as usize];
             // SAFETY: the placeholders suit their kinds, and `objects` keeps them alive.
@@ -46,6 +73,11 @@ impl ByteStore {
                 placeholders.descriptors[kind].iter().map(encode).collect::<Result<_>>()?;
         }
         Ok(store)
+    }
+
+    #[inline(always)]
+    pub(crate) fn buffer_api(&self) -> Option<&BufferApi> {
+        if let Api::Buffer(api) = &self.api { Some(api) } else { None }
     }
 
     /// Passes a descriptor's bytes to `take`, for [`ArrayLayout::place`].
@@ -127,12 +159,14 @@ impl ByteStore {
         slots: impl Iterator<Item = (u32, impl Describe)>,
     ) -> Result<()> {
         let array = &self.bytes.arrays[binding as usize];
-        if let (Api::Buffer(api), true) = (&self.api, self.is_plain(array)) {
+        if let Some((api, first)) = self.buffer_api().zip(self.plain[binding as usize]) {
             // A copy, which the compiler need not read again after each call into the driver.
-            let (element, array) = (self.elements(array), &{ *array });
+            let array = &{ *array };
             for (index, resource) in slots {
-                // SAFETY: passed on to the caller; `elements` checks the room.
-                unsafe { api.encode(objects, array, resource.describe(), element(index)) };
+                // SAFETY: passed on to the caller; `element` checks the room.
+                unsafe {
+                    api.encode(objects, array, resource.describe(), first.element(array, index))
+                };
             }
             return Ok(());
         }
@@ -148,23 +182,6 @@ impl ByteStore {
         })
     }
 
-    /// Whether an element is one run of bytes that needs no flush.
-    #[inline(always)]
-    fn is_plain(&self, array: &ArrayLayout) -> bool {
-        array.sampler_stride == 0 && array.size == array.stride && self.mapped.is_coherent()
-    }
-
-    /// Finds the elements of one of the heap's plain arrays.
-    #[inline(always)]
-    fn elements(&self, array: &ArrayLayout) -> impl Fn(u32) -> *mut u8 {
-        let ArrayLayout { offset, count, stride, .. } = *array;
-        let first = self.mapped.at(offset, count * stride);
-        move |index| {
-            assert!((index as usize) < count, "write outside the heap's own array");
-            first.wrapping_add(index as usize * stride)
-        }
-    }
-
     /// # Safety
     /// As for [`Core::scrub`](super::Core::scrub).
     #[inline]
@@ -176,12 +193,11 @@ impl ByteStore {
     ) -> Result<()> {
         let (placeholders, array) =
             (&self.placeholders[kind][..], &self.bytes.arrays[kind.binding() as usize]);
-        if self.is_plain(array) {
-            let element = self.elements(array);
+        if let Some(first) = self.plain[kind.binding() as usize] {
             for (index, view) in slots {
                 let bytes = &placeholders[usize::from(view)][..array.stride];
-                // SAFETY: the caller owns the slot, and `elements` checks the room.
-                unsafe { element(index).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+                // SAFETY: the caller owns the slot, and `element` checks the room.
+                unsafe { copy(bytes, first.element(array, index)) };
             }
             return Ok(());
         }
@@ -191,5 +207,21 @@ impl ByteStore {
             array.place(index, &placeholders[usize::from(view)], write);
             Ok(())
         })
+    }
+}
+
+/// For the usual sizes, a call to `memcpy` would cost more than the copy.
+///
+/// # Safety
+/// `out` is the caller's, and has room.
+#[inline(always)]
+unsafe fn copy(bytes: &[u8], out: *mut u8) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        match bytes.len() {
+            32 => out.cast::<[u8; 32]>().write(bytes.as_ptr().cast::<[u8; 32]>().read()),
+            64 => out.cast::<[u8; 64]>().write(bytes.as_ptr().cast::<[u8; 64]>().read()),
+            length => out.copy_from_nonoverlapping(bytes.as_ptr(), length),
+        }
     }
 }

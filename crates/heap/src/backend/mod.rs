@@ -11,7 +11,7 @@ use ash::vk;
 pub(crate) use bytes::{Api, ByteStore};
 pub(crate) use heap::{HeapApi, heap_mappings, table_mapping};
 pub(crate) use layout::{SetLayout, choose_layout, create_set_layout};
-pub(crate) use set::{Payload, create_pool, with_table_writes};
+pub(crate) use set::{Payload, TableWrites, create_pool};
 
 use crate::device::descriptor_heap::{self, Commands};
 use crate::device::{Feature, Features, Properties};

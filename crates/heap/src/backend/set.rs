@@ -71,6 +71,9 @@ pub(super) unsafe fn write<const N: usize>(
     with_writes::<N>(target.descriptor_type(ty), slots, update);
 }
 
+/// No array has this element.
+const NO_RUN: u32 = u32::MAX;
+
 /// Builds the writes for elements of one binding on the stack, joining neighbours, and passes them
 /// to `submit` up to `N` descriptors at a time.
 #[inline(always)]
@@ -85,7 +88,13 @@ fn with_writes<const N: usize>(
     let images = images.as_mut_ptr().cast::<vk::DescriptorImageInfo>();
     let buffers = buffers.as_mut_ptr().cast::<vk::DescriptorBufferInfo>();
     let writes = writes.as_mut_ptr().cast::<vk::WriteDescriptorSet<'_>>();
-    let (mut info_count, mut write_count, mut next, mut run) = (0, 0, 0, 0);
+    let (mut info_count, mut write_count, mut next, mut run_start) = (0, 0, NO_RUN, 0);
+    let end_run = |write_count: usize, length: usize| {
+        if let Some(last) = write_count.checked_sub(1) {
+            // SAFETY: that entry was written when its run began.
+            unsafe { (*writes.add(last)).descriptor_count = length as u32 };
+        }
+    };
 
     for (element, descriptor) in elements {
         let mut one = target.dst_array_element(element).descriptor_count(1);
@@ -114,22 +123,21 @@ fn with_writes<const N: usize>(
         }
         // SAFETY: the count is below N here, and only the entries below it are read.
         unsafe {
-            if write_count > 0 && element == next {
-                // Counted apart, so that no element waits for the last one's store.
-                run += 1;
-                (*writes.add(write_count - 1)).descriptor_count = run;
-            } else {
+            if element != next {
+                end_run(write_count, info_count - run_start);
                 writes.add(write_count).write(one);
-                (write_count, run) = (write_count + 1, 1);
+                (write_count, run_start) = (write_count + 1, info_count);
             }
             (info_count, next) = (info_count + 1, element + 1);
             if info_count == N {
+                end_run(write_count, info_count - run_start);
                 submit(std::slice::from_raw_parts(writes, write_count));
-                (info_count, write_count) = (0, 0);
+                (info_count, write_count, next, run_start) = (0, 0, NO_RUN, 0);
             }
         }
     }
     if write_count > 0 {
+        end_run(write_count, info_count - run_start);
         // SAFETY: the first `write_count` entries were written above.
         submit(unsafe { std::slice::from_raw_parts(writes, write_count) });
     }
@@ -142,10 +150,8 @@ pub(crate) enum Payload<'a> {
     Inline(&'a [u8]),
 }
 
-/// What a write points to.
-enum Held {
-    Image(vk::DescriptorImageInfo),
-    Buffer(vk::DescriptorBufferInfo),
+/// What a write points to, if it is neither an image nor a buffer.
+enum Rare {
     Texel(vk::BufferView),
     Acceleration(
         vk::AccelerationStructureKHR,
@@ -154,58 +160,98 @@ enum Held {
     Inline(vk::WriteDescriptorSetInlineUniformBlock<'static>),
 }
 
-/// Passes any number of writes, of any types, to `submit` at once. Each names its place already.
-pub(crate) fn with_table_writes<'a>(
-    each: impl Iterator<Item = (vk::WriteDescriptorSet<'static>, Payload<'a>)>,
-    submit: impl FnOnce(&[vk::WriteDescriptorSet<'_>]),
-) {
-    // Kept, so that a steady frame allocates nothing.
-    thread_local!(static SCRATCH: Cell<(Vec<vk::WriteDescriptorSet<'static>>, Vec<Held>)> = const {
-        Cell::new((Vec::new(), Vec::new()))
-    });
-    let (mut writes, mut held) = SCRATCH.try_with(Cell::take).unwrap_or_default();
-    for (write, payload) in each {
-        let (count, it) = match payload {
-            Payload::Descriptor(Descriptor::Image(it)) => (1, Held::Image(it)),
-            Payload::Descriptor(Descriptor::Buffer(it)) => (1, Held::Buffer(it)),
-            Payload::Descriptor(Descriptor::Texel(view, ..)) => (1, Held::Texel(view)),
-            Payload::Descriptor(Descriptor::Acceleration(it)) => {
-                (1, Held::Acceleration(it, Default::default()))
-            }
-            Payload::Inline([]) => continue,
-            Payload::Inline(bytes) => {
-                let (data_size, p_data) = (bytes.len() as u32, bytes.as_ptr().cast());
-                (
-                    data_size,
-                    Held::Inline(vk::WriteDescriptorSetInlineUniformBlock {
-                        data_size,
-                        p_data,
-                        ..Default::default()
-                    }),
-                )
-            }
-        };
-        writes.push(write.descriptor_count(count));
-        held.push(it);
+/// Any number of writes, of any types, for one call. Neighbours in an array are joined.
+#[derive(Default)]
+pub(crate) struct TableWrites {
+    writes: Vec<vk::WriteDescriptorSet<'static>>,
+    /// These three have their room beforehand, so that the writes can point into them.
+    images: Vec<vk::DescriptorImageInfo>,
+    buffers: Vec<vk::DescriptorBufferInfo>,
+    rare: Vec<Rare>,
+}
+
+impl TableWrites {
+    /// Passes `submit` the writes that `fill` adds, which are at most `most`.
+    #[inline]
+    pub(crate) fn gather(
+        most: usize,
+        fill: impl FnOnce(&mut Self),
+        submit: impl FnOnce(&[vk::WriteDescriptorSet<'_>]),
+    ) {
+        // Kept, so that a steady frame allocates nothing.
+        thread_local!(static KEPT: Cell<Option<Box<TableWrites>>> = const { Cell::new(None) });
+        let mut it = KEPT.try_with(Cell::take).ok().flatten().unwrap_or_default();
+        let Self { writes, images, buffers, rare } = &mut *it;
+        _ = (writes.clear(), images.clear(), buffers.clear(), rare.clear());
+        _ = (images.reserve(most), buffers.reserve(most), rare.reserve(most));
+        fill(&mut it);
+        if !it.writes.is_empty() {
+            submit(&it.writes);
+        }
+        // It is gone only while the thread ends.
+        let _ = KEPT.try_with(|kept| kept.set(Some(it)));
     }
-    for (write, held) in writes.iter_mut().zip(&mut held) {
-        match held {
-            Held::Image(it) => write.p_image_info = it,
-            Held::Buffer(it) => write.p_buffer_info = it,
-            Held::Texel(it) => write.p_texel_buffer_view = it,
-            Held::Acceleration(structure, list) => {
+
+    /// `write` names the place. Inline bytes must outlive the gathering.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, mut write: vk::WriteDescriptorSet<'static>, payload: Payload<'_>) {
+        match payload {
+            Payload::Descriptor(Descriptor::Image(it)) => {
+                write.p_image_info = keep(&mut self.images, it)
+            }
+            Payload::Descriptor(Descriptor::Buffer(it)) => {
+                write.p_buffer_info = keep(&mut self.buffers, it)
+            }
+            _ => return self.add_rare(write, payload),
+        }
+        match self.writes.last_mut() {
+            Some(last)
+                if last.dst_binding == write.dst_binding
+                    && last.dst_array_element + last.descriptor_count
+                        == write.dst_array_element =>
+            {
+                last.descriptor_count += 1
+            }
+            _ => self.writes.push(write.descriptor_count(1)),
+        }
+    }
+
+    #[inline(never)]
+    fn add_rare(&mut self, mut write: vk::WriteDescriptorSet<'static>, payload: Payload<'_>) {
+        let (count, it) = match payload {
+            Payload::Descriptor(Descriptor::Texel(view, ..)) => (1, Rare::Texel(view)),
+            Payload::Descriptor(Descriptor::Acceleration(it)) => {
+                (1, Rare::Acceleration(it, Default::default()))
+            }
+            Payload::Inline(bytes @ [_, ..]) => {
+                let (data_size, p_data) = (bytes.len() as u32, bytes.as_ptr().cast());
+                let block = vk::WriteDescriptorSetInlineUniformBlock {
+                    data_size,
+                    p_data,
+                    ..Default::default()
+                };
+                (data_size, Rare::Inline(block))
+            }
+            _ => return,
+        };
+        // SAFETY: it was kept just now, and nothing else points to it.
+        match unsafe { &mut *keep(&mut self.rare, it) } {
+            Rare::Texel(it) => write.p_texel_buffer_view = it,
+            Rare::Acceleration(structure, list) => {
                 (list.acceleration_structure_count, list.p_acceleration_structures) =
                     (1, structure);
                 write.p_next = std::ptr::from_ref(list).cast();
             }
-            Held::Inline(block) => write.p_next = std::ptr::from_ref(block).cast(),
+            Rare::Inline(block) => write.p_next = std::ptr::from_ref(block).cast(),
         }
+        self.writes.push(write.descriptor_count(count));
     }
-    if !writes.is_empty() {
-        submit(&writes);
-    }
-    writes.clear();
-    held.clear();
-    // It is gone only while the thread ends.
-    let _ = SCRATCH.try_with(|it| it.set((writes, held)));
+}
+
+#[inline(always)]
+fn keep<T>(list: &mut Vec<T>, value: T) -> *mut T {
+    let at = list.len();
+    assert!(at < list.capacity(), "more writes than were announced");
+    list.push(value);
+    list.as_mut_ptr().wrapping_add(at)
 }

@@ -140,10 +140,7 @@ impl Heap {
         resources: &[impl IntoResource<T::Resource> + Copy],
     ) -> Result<impl Iterator<Item = impl Describe>> {
         let each = || resources.iter().copied().map(Convert::<T::Resource>::convert);
-        // Without an early exit, the usual case is vectorised.
-        if each().fold(false, |bad, resource| bad | self.validate(T::KIND, &resource).is_err()) {
-            each().try_for_each(|resource| self.validate(T::KIND, &resource))?;
-        }
+        each().try_for_each(|resource| self.validate(T::KIND, &resource))?;
         Ok(each())
     }
 

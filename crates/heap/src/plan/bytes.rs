@@ -100,6 +100,12 @@ impl ArrayLayout {
         fits.then_some(Self { stride: size, ..self })
     }
 
+    /// Whether an element is one run of bytes, which the driver fills.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.sampler_stride == 0 && self.size == self.stride
+    }
+
     #[inline]
     pub(crate) fn element(&self, index: u32) -> usize {
         self.offset + index as usize * self.stride

@@ -9,7 +9,7 @@ use super::store::{Entry, take_region};
 use super::write::paired;
 use super::{PipelineLayout, Table, TableWrite, Tables};
 use crate::BufferRange;
-use crate::backend::{Api, ByteStore, Core, Payload, with_table_writes};
+use crate::backend::{Api, ByteStore, Core, Payload, TableWrites};
 use crate::error::{BufferProblem, Error, Result, TableError};
 use crate::plan::RESOURCES;
 use crate::resource::Describe;
@@ -104,15 +104,20 @@ impl Tables {
                     .write(core, table, writes, [frame, 0])
                     .and_then(|()| self.bind(core, place, table, &[]));
             }
-            let each = paired(layout, writes)
-                .map(|(binding, it)| (binding.target(it.element), it.payload(binding)));
-            // Vulkan leaves even immutable samplers undefined until they are pushed.
             let fixed = layout.bindings.iter().filter(|it| it.desc.is_fixed_sampler());
-            let fixed = fixed.flat_map(|binding| {
-                let samplers = (0..).zip(&binding.desc.samplers);
-                samplers.map(|(at, it)| (binding.target(at), Payload::Descriptor(it.describe())))
-            });
-            with_table_writes(each.chain(fixed), |all| {
+            let most = writes.len() + fixed.clone().map(|it| it.desc.samplers.len()).sum::<usize>();
+            let fill = |all: &mut TableWrites| {
+                for (binding, it) in paired(layout, writes) {
+                    all.add(binding.target(it.element), it.payload(binding));
+                }
+                // Vulkan leaves even immutable samplers undefined until they are pushed.
+                for binding in fixed {
+                    for (at, it) in (0..).zip(&binding.desc.samplers) {
+                        all.add(binding.target(at), Payload::Descriptor(it.describe()));
+                    }
+                }
+            };
+            TableWrites::gather(most, fill, |all| {
                 self.push.cmd_push_descriptor_set(cmd, point, pipeline.raw, set, all)
             });
         }

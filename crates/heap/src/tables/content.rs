@@ -111,7 +111,7 @@ impl<'a> TableWrite<'a> {
         direct.or_else(|| layout.bindings.iter().find(|it| it.desc.number == self.binding))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn check(&self, core: &Core, layout: &Layout) -> Result<()> {
         let Self { binding: number, element, ref content } = *self;
         let binding =

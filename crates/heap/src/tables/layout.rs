@@ -28,7 +28,7 @@ pub(super) struct Binding {
     /// Where it lies in the table's bytes, on the backends that store bytes.
     pub(super) bytes: ArrayLayout,
     /// Each element's size in a descriptor buffer, where immutable samplers decide it.
-    sizes: Vec<usize>,
+    pub(super) sizes: Vec<usize>,
     pub(super) embedded: Option<Embedded>,
 }
 

@@ -5,7 +5,7 @@ use ash::vk;
 use super::layout::{Binding, Layout};
 use super::store::Entry;
 use super::{Table, TableWrite, Tables};
-use crate::backend::{ByteStore, Core, Payload, with_table_writes};
+use crate::backend::{ByteStore, Core, Payload, TableWrites};
 use crate::error::{Result, TableError};
 use crate::plan::{RESOURCES, SAMPLERS};
 
@@ -89,18 +89,32 @@ impl Entry {
     ) -> Result<()> {
         let Some(store) = core.store() else {
             let set = self.set;
-            let each = writes.map(|(binding, it)| {
-                (binding.target(it.element).dst_set(set), it.payload(binding))
-            });
+            let most = writes.size_hint().1.unwrap_or(0);
+            let fill = |all: &mut TableWrites| {
+                for (binding, it) in writes {
+                    all.add(binding.target(it.element).dst_set(set), it.payload(binding));
+                }
+            };
             // SAFETY: the caller vouches for the content, and `&mut self` keeps other threads out.
             let update = |all: &[vk::WriteDescriptorSet<'_>]| unsafe {
                 core.objects.device.update_descriptor_sets(all, &[])
             };
-            with_table_writes(each, update);
+            TableWrites::gather(most, fill, update);
             return Ok(());
         };
         let (mut start, mut end) = (usize::MAX, 0);
         for (binding, write) in writes {
+            if let Some(api) =
+                store.buffer_api().filter(|_| binding.sizes.is_empty() && binding.bytes.is_plain())
+                && let Payload::Descriptor(it) = write.payload(binding)
+            {
+                let (array, at) = (&binding.bytes, binding.bytes.element(write.element));
+                let out = &mut self.bytes[at..at + array.size];
+                // SAFETY: passed on to the caller, and `out` has the size.
+                unsafe { api.encode(&core.objects, array, it, out.as_mut_ptr()) };
+                (start, end) = (start.min(at), end.max(at + array.size));
+                continue;
+            }
             let array = &binding.bytes_of(write.element);
             let mut keep = |at: usize, part: &[u8]| {
                 self.bytes[at..][..part.len()].copy_from_slice(part);
