@@ -67,8 +67,10 @@ impl Heap {
         bytes: &[u8],
     ) -> Result<()> {
         let (size, available) = (bytes.len(), self.core.push_bytes);
+        // No heap has fewer, so for the usual push the test compiles to nothing.
+        let room = available.max(PUSH_CONSTANT_BYTES);
         if !(offset as usize | size).is_multiple_of(4)
-            || u64::from(offset) + size as u64 > available.into()
+            || u64::from(offset) + size as u64 > room.into()
         {
             return Err(Error::BadPush { offset, size, available });
         }

@@ -140,7 +140,12 @@ impl Heap {
         resources: &[impl IntoResource<T::Resource> + Copy],
     ) -> Result<impl Iterator<Item = impl Describe>> {
         let each = || resources.iter().copied().map(Convert::<T::Resource>::convert);
-        each().try_for_each(|resource| self.validate(T::KIND, &resource))?;
+        // A copy, so that the loop need not read it again.
+        let rule = self.arrays[T::KIND].rule;
+        each().try_for_each(|resource| resource.validate(rule))?;
+        if T::KIND.holds_samplers() {
+            each().try_for_each(|resource| self.core.check_sampler(resource.describe()))?;
+        }
         Ok(each())
     }
 
