@@ -95,14 +95,6 @@ impl Stage {
         self.renderer.heap()
     }
 
-    /// The graphics stages that the device has enabled.
-    pub(crate) fn graphics_stages(&self) -> vk::ShaderStageFlags {
-        use vk::ShaderStageFlags as Flags;
-        let has = self.renderer.abilities();
-        let optional = [(has.mesh_shaders, Flags::MESH_EXT), (has.task_shaders, Flags::TASK_EXT)];
-        optional.iter().filter(|it| it.0).fold(Flags::ALL_GRAPHICS, |all, it| all | it.1)
-    }
-
     /// The views of `count` textures, counting round. They live as long as the stage.
     pub(crate) fn views(&self, count: usize) -> Vec<vk::ImageView> {
         self.textures.iter().cycle().take(count).map(Texture::raw_view).collect()

@@ -48,7 +48,7 @@ fn with_ash(
     layout: vk::PipelineLayout,
     quads: &[QuadPush],
 ) -> Result {
-    let stages = stage.graphics_stages() | vk::ShaderStageFlags::COMPUTE;
+    let stages = vk::ShaderStageFlags::ALL_GRAPHICS | vk::ShaderStageFlags::COMPUTE;
     let (device, mut pass) = (stage.renderer.device(), stage.pass(frame)?);
     let cmd = pass.bind(&stage.single)?.raw();
     for quad in quads {

@@ -15,7 +15,7 @@ pub(crate) struct Classic<'a> {
 
 impl<'a> Classic<'a> {
     pub(crate) fn new(stage: &'a Stage, quads: usize) -> Result<Self> {
-        let plain = Plain::new(stage, Storage::OrdinarySets, 1, TEXTURES as u32)?;
+        let plain = Plain::new(stage.renderer.device(), Storage::OrdinarySets, 1, TEXTURES as u32)?;
         for (&set, view) in plain.sets.iter().zip(stage.views(TEXTURES)) {
             // SAFETY: the set is new, and the view lives as long as the stage.
             unsafe { plain.update(set, 0, &[image_info(view)]) };

@@ -4,7 +4,7 @@ use bindless_examples::shaders::bench::{PLAIN_FRAG, Quad, SINGLE_VERT};
 use bindless_renderer::ash::{self, vk};
 
 use crate::Result;
-use crate::stage::{FORMAT, Stage};
+use crate::stage::FORMAT;
 
 const STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
     vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw(),
@@ -38,9 +38,13 @@ pub(super) struct Plain<'a> {
 
 impl<'a> Plain<'a> {
     /// With `sets` arrays of `length` textures.
-    pub(super) fn new(stage: &'a Stage, storage: Storage, length: u32, sets: u32) -> Result<Self> {
+    pub(super) fn new(
+        device: &'a ash::Device,
+        storage: Storage,
+        length: u32,
+        sets: u32,
+    ) -> Result<Self> {
         use vk::{DescriptorBindingFlags as Binding, DescriptorSetLayoutCreateFlags as Layout};
-        let device = stage.renderer.device();
         let (layout_flags, binding_flags, pool_flags) = match storage {
             Storage::DescriptorBuffer => {
                 (Layout::DESCRIPTOR_BUFFER_EXT, Binding::empty(), Default::default())
@@ -57,7 +61,7 @@ impl<'a> Plain<'a> {
         // After a second vkCmdBindDescriptorBuffersEXT, lavapipe uses freed memory for each
         // stage that the new layout leaves out.
         let stages = match storage {
-            Storage::DescriptorBuffer => stage.graphics_stages(),
+            Storage::DescriptorBuffer => vk::ShaderStageFlags::ALL_GRAPHICS,
             _ => vk::ShaderStageFlags::FRAGMENT,
         };
         let bindings = [vk::DescriptorSetLayoutBinding::default()

@@ -33,7 +33,7 @@ impl<'a> RawArray<'a> {
             Backend::Buffer => Storage::DescriptorBuffer,
             _ => Storage::UpdateAfterBind,
         };
-        let plain = Plain::new(stage, storage, length as u32, 1)?;
+        let plain = Plain::new(stage.renderer.device(), storage, length as u32, 1)?;
         let mapped = (storage == Storage::DescriptorBuffer).then(|| map(stage, &plain));
         Ok(Self { stage, mapped: mapped.transpose()?, plain })
     }

@@ -1,8 +1,12 @@
 //! The states, stages and constants of pipelines.
 
 use bindless_gpu_tests::{Driver, Gpu, assert_result, driver, heap_desc, refused};
-use bindless_renderer::ash::vk::{CompareOp, Format, PrimitiveTopology as Topology};
+use bindless_heap::Backend;
+use bindless_renderer::ash::vk::{
+    CompareOp, Format, PrimitiveTopology as Topology, ShaderStageFlags,
+};
 use bindless_renderer::*;
+use bytemuck::bytes_of;
 
 use crate::shapes::*;
 
@@ -63,8 +67,32 @@ fn each_target_blends_in_its_own_way() {
 }
 
 #[test]
+fn mesh_shaders_stay_out_of_the_push_range_until_asked_for() {
+    let gpu = Gpu::new(heap_desc());
+    let desc = GraphicsDesc::mesh(SHAPE_MESH, SHAPE_FRAG).color(FORMAT);
+    // SAFETY: these shaders reach no resource.
+    refused(unsafe { gpu.create_mesh_pipeline("meshes", &desc) }, "RendererDesc::mesh_shaders");
+
+    let (target, pipeline) = (target(&gpu, [1, 1]), build(&gpu, shapes()));
+    let (layout, push) = (gpu.heap().create_pipeline_layout(&[]).unwrap().raw(), shape(ALL, RED));
+    let stages = ShaderStageFlags::ALL_GRAPHICS | ShaderStageFlags::COMPUTE;
+    render(&gpu, &cleared(&target), |pass| {
+        let cmd = pass.bind(&pipeline).unwrap().raw();
+        // SAFETY: the pass is open, and the pipeline is bound.
+        unsafe {
+            match gpu.heap().backend() {
+                Backend::Heap => gpu.heap().push(cmd, &push),
+                _ => gpu.device().cmd_push_constants(cmd, layout, stages, 0, bytes_of(&push)),
+            }
+            gpu.device().cmd_draw(cmd, QUAD.end, 1, 0, 0);
+        }
+    });
+    assert_result!(picture(&gpu, &target), "r");
+}
+
+#[test]
 fn mesh_shaders_draw_where_the_device_has_them() {
-    let gpu = Gpu::new(heap_desc().checked(true));
+    let gpu = Gpu::with(RendererDesc::default().heap(heap_desc().checked(true)).mesh_shaders(true));
     let desc = || GraphicsDesc::mesh(SHAPE_MESH, SHAPE_FRAG).color(FORMAT);
     // SAFETY: these shaders reach no resource.
     let build = |desc| unsafe { gpu.create_mesh_pipeline("meshes", &desc) };

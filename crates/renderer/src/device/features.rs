@@ -8,7 +8,7 @@ use ash::{ext, vk};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Abilities {
-    /// `meshShader`, of `VK_EXT_mesh_shader`.
+    /// `meshShader`, after [`RendererDesc::mesh_shaders`](crate::RendererDesc::mesh_shaders).
     pub mesh_shaders: bool,
     /// `taskShader`.
     pub task_shaders: bool,
@@ -194,6 +194,7 @@ pub(super) unsafe fn choose(
     physical: vk::PhysicalDevice,
     has_extension: impl Fn(&CStr) -> bool,
     wanted: &[Flag],
+    mesh_shaders: bool,
 ) -> Result<Choice, &'static str> {
     // Grey textures need it.
     let swizzle = flags!(PhysicalDevicePortabilitySubsetFeaturesKHR: image_view_format_swizzle)
@@ -205,7 +206,7 @@ pub(super) unsafe fn choose(
     for (name, flags) in
         [(ext::mesh_shader::NAME, mesh), (ash::khr::portability_subset::NAME, portable().collect())]
     {
-        if has_extension(name) {
+        if has_extension(name) && (mesh_shaders || name != ext::mesh_shader::NAME) {
             extensions.push(name);
             optional.extend(flags);
         }

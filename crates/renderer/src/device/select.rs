@@ -18,6 +18,7 @@ pub(crate) struct Wishes {
     pub(crate) device: Option<String>,
     pub(crate) extensions: Vec<&'static CStr>,
     pub(crate) features: Vec<Flag>,
+    pub(crate) mesh_shaders: bool,
 }
 
 struct Candidate {
@@ -121,7 +122,9 @@ fn consider(
         return Err(lacks(&missing.to_string_lossy()));
     }
     // SAFETY: as above, and its version was checked.
-    let choice = unsafe { features::choose(&instance.raw, physical, has, &wishes.features) };
+    let choice = unsafe {
+        features::choose(&instance.raw, physical, has, &wishes.features, wishes.mesh_shaders)
+    };
     let mut choice = choice.map_err(lacks)?;
     choice.extensions.extend(extensions);
     choice.extensions.sort_unstable();

@@ -115,7 +115,9 @@ impl<P> GraphicsPipeline<P> {
         } else if has(Flags::MESH_EXT) && !abilities.mesh_shaders
             || has(Flags::TASK_EXT) && !abilities.task_shaders
         {
-            Some("the device lacks mesh or task shaders. Ask Renderer::abilities first")
+            Some(
+                "mesh or task shaders are not enabled. Set RendererDesc::mesh_shaders, and ask Renderer::abilities whether the device has them",
+            )
         } else {
             None
         };

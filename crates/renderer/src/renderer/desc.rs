@@ -49,6 +49,13 @@ impl RendererDesc {
         self
     }
 
+    /// Enables mesh and task shaders where the device has them. The push constants' range then has
+    /// those stages too, which a raw `vkCmdPushConstants` must name.
+    pub fn mesh_shaders(mut self, enable: bool) -> Self {
+        self.wishes.mesh_shaders = enable;
+        self
+    }
+
     /// Requires and enables a device extension.
     ///
     /// # Safety
