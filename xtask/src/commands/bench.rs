@@ -9,14 +9,8 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-/// A workspace of its own, so that other builds do not include wgpu.
-const FOLDER: &str = "crates/bench";
 pub(crate) const PACKAGE: &str = "bindless-bench";
 pub(super) const SHADER_COST: &str = "shader-cost";
-
-pub(crate) fn cargo_on_bench(environment: &Environment, subcommand: &str) -> Command {
-    cargo::command_in(&cargo::workspace_root().join(FOLDER), environment, subcommand)
-}
 
 pub(crate) fn run(args: &[OsString]) -> Result {
     let (driver, mut args) = DriverOptions::split(args)?;
@@ -30,7 +24,8 @@ pub(crate) fn run(args: &[OsString]) -> Result {
         return shader_table(cargo::binary(&built, SHADER_COST)?, &drivers, &args);
     }
     say("building the benchmarks; the first build includes wgpu, and takes some minutes");
-    let built = cargo::build(cargo_on_bench(&Environment::default(), "build").arg("--release"))?;
+    let mut build = cargo::command(&Environment::default(), "build");
+    let built = cargo::build(build.args(["--package", PACKAGE, "--release"]))?;
     let (binary, driver) = (cargo::binary(&built, PACKAGE)?, driver.unwrap_or(Driver::Lavapipe));
     if !driver.executes() {
         // Only the newer lavapipe has every backend.

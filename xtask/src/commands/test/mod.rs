@@ -60,9 +60,8 @@ fn every_check() -> Vec<Step> {
         step("build", Suite::build),
         step("committed SPIR-V", committed_shaders),
         step("CPU tests", |suite| suite.cpu_tests()),
-        step("doctests", |suite| process::run(suite.cargo("test").arg("--doc"))),
+        step("doctests", |suite| process::run(suite.cargo_to_run("test").arg("--doc"))),
         step("rustdoc", rustdoc),
-        step("format and clippy of the benchmarks", benchmarks),
     ];
     steps.extend(gpu_tests(&STABLE_DRIVERS));
     steps.push(step("a short soak", |suite| {
@@ -104,9 +103,9 @@ fn bare_renderer(_: &mut Suite) -> Result {
     };
     process::run(cargo("clippy").args(DENY_WARNINGS))?;
     // Without optimisation it takes seconds.
-    process::run(
-        cargo("build").args(["--config", "profile.dev.package.bindless-renderer.opt-level=0"]),
-    )
+    let plain = ["heap", "textures", "renderer"]
+        .map(|name| format!("--config=profile.dev.package.bindless-{name}.opt-level=0"));
+    process::run(cargo("build").args(plain))
 }
 
 fn committed_shaders(suite: &mut Suite) -> Result {
@@ -123,11 +122,4 @@ fn rustdoc(suite: &mut Suite) -> Result {
     let mut flags = variable("RUSTDOCFLAGS").unwrap_or_default();
     flags.push(" -D warnings");
     process::run(suite.cargo("doc").arg("--no-deps").env("RUSTDOCFLAGS", flags))
-}
-
-/// In the release profile, which shares its build scripts and macros with `bench`.
-fn benchmarks(suite: &mut Suite) -> Result {
-    let cargo = |subcommand| bench::cargo_on_bench(&suite.environment, subcommand);
-    process::run(cargo("fmt").args(["--package", bench::PACKAGE, "--check"]))?;
-    process::run(cargo("clippy").arg("--release").args(DENY_WARNINGS))
 }

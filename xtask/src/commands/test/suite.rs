@@ -1,6 +1,7 @@
 //! Building the workspace's tests once, and running them on any driver.
 
 use crate::cargo::{self, Executable};
+use crate::commands::bench;
 use crate::environment::Environment;
 use crate::provide::driver::Driver;
 use crate::provide::{shaderc, slang, tools, xvfb};
@@ -60,6 +61,13 @@ impl Suite {
         command
     }
 
+    /// Leaves out the benchmarks, which have no tests and would build wgpu.
+    pub(super) fn cargo_to_run(&self, subcommand: &str) -> Command {
+        let mut command = self.cargo(subcommand);
+        command.args(["--exclude", bench::PACKAGE]);
+        command
+    }
+
     /// Fetches everything now, so that a missing piece is not found after the long steps.
     pub(super) fn prepare(&mut self, drivers: &[Driver]) -> Result {
         tools::require_cxx_compiler()?;
@@ -79,7 +87,7 @@ impl Suite {
 
     /// One build serves the later steps. `cargo test -p` would unify features anew, and rebuild.
     pub(super) fn build(&mut self) -> Result {
-        self.built = cargo::build(self.cargo("build").args(["--bins", "--tests"]))?;
+        self.built = cargo::build(self.cargo_to_run("build").args(["--bins", "--tests"]))?;
         Ok(())
     }
 
