@@ -4,8 +4,10 @@
 //! highest value that the host has signalled or waited for, like a GPU that is as slow as it may be.
 #![cfg(target_os = "linux")]
 
+mod directories;
+
 use std::collections::BTreeMap;
-use std::ffi::{c_char, c_int, c_ulong, c_void};
+use std::ffi::{CStr, c_char, c_int, c_ulong, c_void};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 // The type and number of requests in Linux's `drm.h`.
@@ -33,14 +35,18 @@ static TIMELINES: Mutex<Timelines> =
 
 type Ioctl = unsafe extern "C" fn(c_int, c_ulong, ...) -> c_int;
 
-static NEXT_IOCTL: LazyLock<Ioctl> = LazyLock::new(|| {
+// SAFETY: the C library has an `ioctl` of this type if no shim does.
+static NEXT_IOCTL: LazyLock<Ioctl> =
+    LazyLock::new(|| unsafe { std::mem::transmute::<*mut c_void, Ioctl>(next(c"ioctl")) });
+
+/// The function that one of ours stands in for.
+fn next(name: &CStr) -> *mut c_void {
     unsafe extern "C" {
         fn dlsym(library: *mut c_void, name: *const c_char) -> *mut c_void;
     }
-    let next_library = std::ptr::without_provenance_mut(usize::MAX);
-    // SAFETY: that is `RTLD_NEXT`, and the C library has an `ioctl` of this type if no shim does.
-    unsafe { std::mem::transmute::<*mut c_void, Ioctl>(dlsym(next_library, c"ioctl".as_ptr())) }
-});
+    // SAFETY: that is `RTLD_NEXT`, and the name ends in a zero.
+    unsafe { dlsym(std::ptr::without_provenance_mut(usize::MAX), name.as_ptr()) }
+}
 
 /// Stands in for the C library's. On Linux a variadic argument travels as a named one does.
 ///
