@@ -47,6 +47,9 @@ fn main() -> ExitCode {
             },
         };
         let options = args.finish()?;
+        if options.inspector {
+            return Err("--inspector needs the renderer, which this engine does not use".into());
+        }
         if !options.headless {
             eprintln!("This engine has no window, so it writes a PNG.");
         }
@@ -65,7 +68,7 @@ fn main() -> ExitCode {
 }
 
 fn render(instance: Instance, options: &args::Options, style: Style) -> Result<Vec<u8>> {
-    let (physical, family) = instance.choose_device()?;
+    let (physical, family) = instance.choose_device(options.gpu.as_deref())?;
     let queue = vk::DeviceQueueCreateInfo::default().queue_family_index(family);
     let queues = [queue.queue_priorities(&[1.0])];
     let mut features = vk::PhysicalDeviceVulkan12Features::default().buffer_device_address(true);

@@ -70,7 +70,7 @@ impl Rig {
     /// `None` where the device lacks one of the extras, which lavapipe must not.
     pub fn having(desc: HeapDesc, extras: &[Extra]) -> Option<Self> {
         let instance = Instance::new(&[]).unwrap();
-        let lacking = extras::lacking(&instance, instance.choose_device().unwrap().0, extras);
+        let lacking = extras::lacking(&instance, instance.choose_device(None).unwrap().0, extras);
         assert!(lacking.is_empty() || !on_lavapipe(), "lavapipe lacks {lacking:?}");
         lacking.is_empty().then(|| Self::try_new(desc, extras).unwrap_or_else(|it| panic!("{it}")))
     }
@@ -80,7 +80,7 @@ impl Rig {
     }
 
     pub fn on(instance: Instance, desc: HeapDesc, extras: &[Extra]) -> bindless_heap::Result<Self> {
-        let (physical, mut family) = instance.choose_device().unwrap();
+        let (physical, mut family) = instance.choose_device(None).unwrap();
         let on_compute = extras.contains(&Extra::ComputeQueue);
         // SAFETY: the device is the instance's.
         let families =

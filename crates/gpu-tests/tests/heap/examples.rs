@@ -40,19 +40,22 @@ fn embed_draws_each_height_with_its_own_texture() {
 #[test]
 fn embed_draws_the_same_in_each_style_that_the_device_has() {
     let (out, instance) = (scratch("embed-styles").join("out.png"), Instance::new(&[]).unwrap());
-    let (physical, _) = instance.choose_device().unwrap();
+    let (physical, _) = instance.choose_device(None).unwrap();
     let embed = |more: &[&str]| {
         let mut command = example("embed");
         command.args(["--size", "640x360", "--frames", "3", "--checked"]).args(more);
         command
     };
     let (draw, plain) = (|more: &[&str]| Picture::drawn_by(&mut embed(more), &out), &[][..]);
-    let has_objects = instance.has_extension(physical, ash::ext::shader_object::NAME);
+    let has_objects =
+        on_lavapipe() || instance.has_extension(physical, ash::ext::shader_object::NAME);
     for (more, has, refusal) in [
         (&["--shader-objects"][..], has_objects, "lacks VK_EXT_shader_object"),
         (&["--push-bytes", "256"], driver() != Driver::SwiftShader, "128 push bytes, not 256"),
+        (&["--gpu", "Voodoo"], false, "no device is 'Voodoo'"),
+        (&["--inspector"], false, "needs the renderer"),
     ] {
-        if has || on_lavapipe() {
+        if has {
             assert!(draw(more) == draw(plain), "{more:?}");
         } else {
             let said = String::from_utf8(embed(more).output().unwrap().stderr).unwrap();
@@ -78,6 +81,7 @@ fn every_example_draws_on_this_backend_as_on_set() {
         "embed",
         "faults",
         "gltf-scene",
+        "streaming",
         "tables",
         "textured-quads",
         "view-texture ../../assets/textured-quads.png",

@@ -16,7 +16,7 @@ fn the_mock_reports_what_the_driver_does() {
     let mocked = mock::all().into_iter().find(|it| it.chip == Some(chip)).expect("a profile");
 
     let owner = Instance::new(&[]).unwrap();
-    let (instance, (physical, _)) = (&owner.raw, owner.choose_device().unwrap());
+    let (instance, (physical, _)) = (&owner.raw, owner.choose_device(None).unwrap());
     let mut buffer = vk::PhysicalDeviceDescriptorBufferPropertiesEXT::default();
     let mut v11 = vk::PhysicalDeviceVulkan11Properties::default();
     let mut v12 = vk::PhysicalDeviceVulkan12Properties::default();

@@ -51,7 +51,8 @@ fn a_frame_on_two_families_is_valid_and_completes_only_with_both() {
     for checked in [false, true] {
         let (instance, desc) =
             (Instance::new(&[c"validate_sync"]).unwrap(), heap_desc().checked(checked));
-        let ((physical, _), errors) = (instance.choose_device().unwrap(), instance.errors.clone());
+        let ((physical, _), errors) =
+            (instance.choose_device(None).unwrap(), instance.errors.clone());
         let Some((device, enabled, queues)) =
             open(&instance.raw, physical, vk::API_VERSION_1_2, &desc)
         else {

@@ -83,12 +83,30 @@ impl Instance {
         all.is_ok_and(|all| all.iter().any(|it| it.extension_name_as_c_str() == Ok(name)))
     }
 
-    /// The best device that can draw and compute, with the queue family that does.
-    pub fn choose_device(&self) -> Result<(vk::PhysicalDevice, u32)> {
+    /// The best device that can draw and compute, with the queue family that does. `asked` is its
+    /// number, or a part of its name.
+    pub fn choose_device(&self, asked: Option<&str>) -> Result<(vk::PhysicalDevice, u32)> {
         let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
         // SAFETY: these only query the live instance and its own devices.
         unsafe {
             let mut devices = self.raw.enumerate_physical_devices()?;
+            if let Some(asked) = asked {
+                let mut numbers = 0usize..;
+                devices.retain(|it| {
+                    let properties = self.raw.get_physical_device_properties(*it);
+                    let name = properties.device_name_as_c_str().unwrap_or_default();
+                    match asked.parse() {
+                        Ok(number @ 0..16) => numbers.next() == Some(number),
+                        _ => name.to_string_lossy().to_lowercase().contains(&asked.to_lowercase()),
+                    }
+                });
+                if devices.is_empty() {
+                    return Err(format!(
+                        "--gpu: no device is '{asked}'. Leave it out for the best"
+                    )
+                    .into());
+                }
+            }
             devices.sort_by_key(|it| {
                 let ty = self.raw.get_physical_device_properties(*it).device_type;
                 (ty != vk::PhysicalDeviceType::DISCRETE_GPU, ty == vk::PhysicalDeviceType::CPU)
