@@ -35,6 +35,7 @@ pub(crate) mod op {
     pub(crate) const DECORATE: u32 = 71;
     pub(crate) const COPY_OBJECT: u32 = 83;
     pub(crate) const IMAGE_READ: u32 = 98;
+    pub(crate) const F_MOD: u32 = 141;
     pub(crate) const BIT_REVERSE: u32 = 204;
     pub(crate) const NO_LINE: u32 = 317;
     pub(crate) const IMAGE_SPARSE_READ: u32 = 320;

@@ -75,7 +75,7 @@ impl<'a> Job<'a> {
             let message = format!("`{function}` is not built, as the macros leave it out");
             return self.report(Severity::Note, None, &message);
         }
-        let likely = self.files.likely_entries().pop().unwrap_or("FUNCTION".into());
+        let likely = self.files.likely_entry().unwrap_or("FUNCTION".into());
         let stage = entry.stage.map_or("STAGE", Stage::extension);
         let message = format!(
             "it has no function `{function}` to start in; name its entry point, as in \
@@ -168,7 +168,10 @@ fn defines<'a>(source: &'a Source, settings: &'a Settings) -> BTreeMap<&'a str, 
         let tests: [&[&str]; 4] =
             [&["ifdef", name], &["ifndef", name], &["defined", name], &["defined", "(", name]];
         let is_tested = || tests.iter().any(|it| files.mention(it)) || name == INFER_MACRO;
-        value.switch != Some(false) || !is_tested() || files.defines(name)
+        let absences: [&[&str]; 3] =
+            [tests[1], &["!", "defined", name], &["!", "defined", "(", name]];
+        let has_default = || files.defines(name) && absences.iter().any(|it| files.mention(it));
+        value.switch != Some(false) || !is_tested() || has_default()
     });
     values.into_iter().map(|(name, value)| (name, value.text.as_str())).collect()
 }

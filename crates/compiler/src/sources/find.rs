@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::outline::{Outline, Reference};
-use super::recognise::{Name, Verdict, is_spirv, recognise};
+use super::recognise::{Name, Verdict, is_spirv, recognise, unmarked};
 use super::{Language, Source, text, variants};
-use crate::settings::{Build, Stage};
+use crate::settings::{Build, Rule, Stage};
 use crate::{Diagnostic, Severity, files};
 
 /// The build's shaders in the order of their outputs, and what was wrong with the search.
@@ -45,7 +45,7 @@ pub(crate) fn discover(build: &Build) -> (Vec<Source>, Vec<Diagnostic>) {
             }
         }
     }
-    for (path, _) in &build.rules {
+    for (path, rule) in &build.rules {
         let is_used =
             |it: &Source| it.language != Language::Spirv && files::is_within(&it.path, path);
         let message = Diagnostic::error(
@@ -54,6 +54,13 @@ pub(crate) fn discover(build: &Build) -> (Vec<Source>, Vec<Diagnostic>) {
         );
         if !by_output.values().any(is_used) && !messages.contains(&message) {
             messages.push(message);
+        } else if let Rule::Entry { function, .. } = rule
+            && !messages.contains(&message)
+            && !by_output.values().any(|it| is_used(it) && it.entry.function == *function)
+        {
+            let message =
+                format!("no shader here has the entry point `{function}`; correct its name");
+            messages.push(Diagnostic::error(path, message));
         }
     }
     (by_output.into_values().collect(), messages)
@@ -132,6 +139,8 @@ fn sources_in(
         }
         (Verdict::Other, _) => return Vec::new(),
     };
+    let left_out = outline.as_ref().ok().and_then(|it| unmarked(path, it, &entries));
+    messages.extend(left_out.map(|advice| Diagnostic::warning(path, advice)));
     let rules = if language == Language::Spirv { Vec::new() } else { build.rules_for(path) };
     let expand = |(entry, suffix): (_, Option<String>)| {
         let (path, name, suffixes) = (path.into(), name.into(), Vec::from_iter(suffix));
@@ -188,13 +197,18 @@ impl Outlines<'_> {
     }
 }
 
-/// Whether a file of any name has `#version` before any other code.
+/// Whether a file of any name has `#version` before any other code, or its stage near the top.
 fn starts_as_glsl(path: &Path) -> bool {
     let mut head = Vec::new();
     let read = File::open(path).and_then(|file| file.take(8192).read_to_end(&mut head));
-    read.is_ok()
-        && text::decode(&head)
-            .is_ok_and(|text| super::tokens::words(&text).starts_with(&["#", "version"]))
+    let text = read.ok().and_then(|_| text::decode(&head).ok()).unwrap_or_default();
+    match super::tokens::words(&text)[..] {
+        ["#", "version", ..] => true,
+        ["#", "pragma" | "extension" | "define" | "include", ..] => {
+            super::tokens::line_of(&text, &["#", "pragma", "shader_stage"]).is_some()
+        }
+        _ => false,
+    }
 }
 
 fn nothing_in(root: &Path) -> Diagnostic {

@@ -122,9 +122,9 @@ impl<'a> Files<'a> {
         }
     }
 
-    /// The shader's own functions that look like entry points.
-    pub(crate) fn likely_entries(&self) -> Vec<String> {
-        self.files.first().map(|main| Outline::of(&main.text).likely_entries).unwrap_or_default()
+    /// The last of the shader's own functions that look like entry points.
+    pub(crate) fn likely_entry(&self) -> Option<String> {
+        Outline::of(&self.files.first()?.text).likely_entries().last().map(String::from)
     }
 
     /// Whether one of the project's files has these tokens in a row.

@@ -1,5 +1,7 @@
 //! What a file's text shows before it is preprocessed.
 
+use std::collections::HashMap;
+
 use super::Entry;
 use super::tokens::{bracketed_length, is_name, tokens};
 
@@ -24,7 +26,11 @@ pub(super) struct Outline {
     /// Whether anything is marked as only HLSL's and Slang's entry points and their structs are.
     pub(super) has_semantics: bool,
     /// The functions that look like entry points by their semantics or attributes.
-    pub(super) likely_entries: Vec<String>,
+    marked: Vec<String>,
+    /// The structs that have a system value.
+    varyings: Vec<String>,
+    /// The type and name of the file's own functions that it neither calls nor exports.
+    unused: Vec<(String, String)>,
     /// The functions that have a `[shader("...")]` attribute.
     pub(super) entries: Vec<Entry>,
     pub(super) references: Vec<Reference>,
@@ -35,12 +41,25 @@ impl Outline {
         self.functions.iter().any(|it| it == name)
     }
 
+    /// The functions that look like entry points.
+    pub(super) fn likely_entries(&self) -> impl Iterator<Item = &str> {
+        self.marked.iter().map(String::as_str).chain(self.unused_entries())
+    }
+
+    /// Those of them that have no other purpose in this file.
+    pub(super) fn unused_entries(&self) -> impl Iterator<Item = &str> {
+        let is_likely =
+            |(ty, name): &&(_, _)| self.varyings.contains(ty) || self.marked.contains(name);
+        self.unused.iter().filter(is_likely).map(|it| it.1.as_str())
+    }
+
     /// Adds what an included file brings.
     pub(super) fn include(&mut self, other: &Self) {
         self.has_semantics |= other.has_semantics;
         self.stage_pragmas.extend_from_slice(&other.stage_pragmas);
         self.functions.extend_from_slice(&other.functions);
-        self.likely_entries.extend_from_slice(&other.likely_entries);
+        self.marked.extend_from_slice(&other.marked);
+        self.varyings.extend_from_slice(&other.varyings);
         self.entries.extend_from_slice(&other.entries);
     }
 
@@ -48,8 +67,26 @@ impl Outline {
         let (starts, tokens): (Vec<_>, Vec<_>) = tokens(text).unzip();
         let (mut outline, mut conditions) = (Self::default(), 0u32);
         let unquoted = |token: &str| token.trim_matches('"').replace('\\', "/");
+        let mut mentions = HashMap::<_, u32>::new();
+        tokens.iter().for_each(|it| *mentions.entry(it.trim_matches('"')).or_default() += 1);
+        // Each open one's end, and its name with a dot.
+        let mut namespaces = Vec::<(usize, String)>::new();
         for at in 0..tokens.len() {
+            while namespaces.pop_if(|it| it.0 <= at).is_some() {}
             match tokens[at..] {
+                ["namespace", ref rest @ ..] => {
+                    let length =
+                        rest.iter().take_while(|&&it| is_name(it) || ".:".contains(it)).count();
+                    let names = rest[..length].iter().filter(|it| is_name(it));
+                    let end = at + length + bracketed_length(&rest[length..], "{", "}");
+                    namespaces.push((end, names.flat_map(|&it| [it, "."]).collect()));
+                }
+                ["struct", name, ref rest @ ..] => {
+                    let body = &rest[..bracketed_length(rest, "{", "}")];
+                    outline
+                        .varyings
+                        .extend(body.iter().any(|it| is_system_value(it)).then(|| name.into()));
+                }
                 ["#", "version", ..] => outline.has_version = true,
                 ["#", "if" | "ifdef" | "ifndef", ..] => conditions += 1,
                 ["#", "endif", ..] => conditions = conditions.saturating_sub(1),
@@ -70,9 +107,10 @@ impl Outline {
                 ["import" | "__include" | "implementing", ref rest @ ..] => {
                     outline.references.extend(module_path(rest).map(Reference::Import));
                 }
-                ["[", "shader" | "Shader", "(", stage, ")", ..] => {
-                    let (function, stage) =
-                        (function_after(&tokens[at..]), unquoted(stage).parse().ok());
+                ["[" | ",", "shader" | "Shader", "(", stage, ")", ..] => {
+                    let scope: String = namespaces.iter().map(|it| it.1.as_str()).collect();
+                    let function = function_after(&tokens[at..]).map(|name| scope + &name);
+                    let stage = unquoted(stage).parse().ok();
                     let is_conditional = conditions > 0;
                     outline.entries.extend(function.map(|function| Entry {
                         function,
@@ -82,7 +120,7 @@ impl Outline {
                 }
                 ["[", "numthreads", ..] => {
                     outline.has_semantics = true;
-                    outline.likely_entries.extend(function_after(&tokens[at..]));
+                    outline.marked.extend(function_after(&tokens[at..]));
                 }
                 [":", semantic, ..] => outline.has_semantics |= is_system_value(semantic),
                 [ty, name, "(", ..] if is_name(ty) && is_name(name) => {
@@ -92,13 +130,15 @@ impl Outline {
                         outline.functions.push(name.into());
                         let is_marked = head.clone().any(is_system_value)
                             || tokens.get(end + 2) == Some(&"{") && tokens[end] == ":";
-                        outline.likely_entries.extend(is_marked.then(|| name.to_owned()));
+                        outline.marked.extend(is_marked.then(|| name.to_owned()));
+                        if mentions[name] == 1 && !tokens[..at].ends_with(&["public"]) {
+                            outline.unused.push((ty.into(), name.into()));
+                        }
                     }
                 }
                 _ => {}
             }
         }
-        outline.likely_entries.dedup();
         outline
     }
 }
@@ -107,8 +147,9 @@ fn is_system_value(token: &str) -> bool {
     token.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("sv_"))
 }
 
-/// The name of the function whose attributes `tokens` start with.
-fn function_after(mut tokens: &[&str]) -> Option<String> {
+/// The name of the function in whose attributes `tokens` start.
+fn function_after(tokens: &[&str]) -> Option<String> {
+    let mut tokens = &tokens[tokens.iter().take(64).position(|&it| it == "]")?..];
     loop {
         match *tokens {
             ["[", ..] => tokens = &tokens[bracketed_length(tokens, "[", "]")..],

@@ -77,7 +77,7 @@ pub(super) fn recognise(
     let main = |stage| Entry { function: usual.into(), stage, is_conditional: false };
     let is_whole = outline.has_function(usual) && !is_included;
     let has_pragma = !outline.stage_pragmas.is_empty() && (outline.has_version || is_whole);
-    if language != Language::Glsl && name.language.is_some() && (name.is_certain || !is_included) {
+    if language != Language::Glsl && name.is_of_interest && (name.is_certain || !is_included) {
         for entry in &outline.entries {
             if !entries.iter().any(|it| {
                 it.function == entry.function && (entry.stage.is_none() || it.stage == entry.stage)
@@ -92,6 +92,8 @@ pub(super) fn recognise(
         entries.insert(0, main(name.stage));
     } else if entries.is_empty() && language == Language::Glsl && has_pragma {
         entries.push(main(None));
+    } else if let ([], [stage], true) = (&entries[..], &outline.stage_pragmas[..], is_whole) {
+        entries.extend(stage.parse().ok().map(|stage| main(Some(stage))));
     }
     if entries.is_empty() {
         return advice(path, &name, outline)
@@ -134,18 +136,35 @@ fn applies(
     !is_spirv(path) && crate::files::is_within(path, rule_path) && (!rule_path.is_dir() || has_it())
 }
 
+fn how_to_mark(file: &str, function: &str) -> String {
+    format!(
+        "mark each with an attribute such as `[shader(\"vertex\")]`, or name it, as in \
+         `--entry {file}:{function}:STAGE`, or under `entries` in shaders.toml"
+    )
+}
+
+/// What to say of a file that marks some of its entry points, and seems to have more.
+pub(super) fn unmarked(
+    path: &Path,
+    outline: &Outline,
+    built: &[(Entry, Option<String>)],
+) -> Option<String> {
+    let is_built = |name| built.iter().any(|it| it.0.function.rsplit('.').next() == Some(name));
+    let function =
+        outline.unused_entries().find(|&it| !outline.entries.is_empty() && !is_built(it))?;
+    let remedy = how_to_mark(&path.file_name()?.to_string_lossy(), function);
+    Some(format!("`{function}` is not built, though it looks like an entry point: {remedy}"))
+}
+
 fn advice(path: &Path, name: &Name, outline: &Outline) -> Option<String> {
     let file = path.file_name()?.to_string_lossy();
     let is_foreign = [".wgsl", ".metal", ".shader"].iter().any(|it| file.ends_with(it));
     let remedy = if is_foreign && !outline.has_version {
         "it is not GLSL, HLSL or Slang: compile it to a .spv, and pass that".to_owned()
     } else if let Some(function) =
-        outline.likely_entries.first().or(outline.entries.first().map(|it| &it.function))
+        outline.likely_entries().next().or(outline.entries.first().map(|it| &*it.function))
     {
-        format!(
-            "no entry point is known: mark each with an attribute such as `[shader(\"vertex\")]`, or \
-             name it, as in `--entry {file}:{function}:STAGE`, or under `entries` in shaders.toml"
-        )
+        format!("no entry point is known: {}", how_to_mark(&file, function))
     } else if outline.has_function("main") && (name.is_of_interest || outline.has_version) {
         format!(
             "its stage is unknown: give it an extension such as .frag, or a \

@@ -205,3 +205,133 @@ fn what_glslang_cannot_read_names_slang_which_can() {
     project.build_all(&format!("{SLANG} --strict")).expect_quiet();
     project.expect_in("out/a.frag.hlsl.spv", &["Binding 1", "Binding 7", "NonUniform"]);
 }
+
+#[test]
+fn outputs_go_to_the_targets_that_their_semantics_name() {
+    let fill = "{ O o; o.a = 1; o.b = 2; return o; }";
+    let of_struct = |members| format!("struct O {{ {members} }}; O main() {fill}");
+    for (source, wanted) in [
+        (of_struct("float4 a : SV_Target1; int4 b : SV_Target0;"), &[("v4float", 1), ("v4int", 0)][..]),
+        (of_struct("float4 a : SV_Target; int4 b : SV_TARGET2;"), &[("v4float", 0), ("v4int", 2)]),
+        (of_struct("[[vk::location(5)]] float4 a : SV_Target1; [[vk::location(4)]] int4 b : SV_Target0;"), &[("v4float", 5), ("v4int", 4)]),
+        ("float4 main([[vk::location(0)]] float a : A) : SV_Target3 { return a; }".into(), &[("v4float", 3)]),
+        ("int4 main(out float4 a : SV_Target2, out float d : SV_Depth) : SV_Target1 { a = 1; d = 0; return 2; }".into(), &[("v4float", 2), ("v4int", 1)]),
+        ("struct In { float2 x : SV_Target4; int4 y : SV_Target2; }; struct O { float4 a : SV_Target1; In b; };
+          O main() { O o; o.a = 1; o.b.x = 2; o.b.y = 3; return o; }".into(), &[("v4float", 1), ("v2float", 4), ("v4int", 2)]),
+    ] {
+        for options in ["", SLANG] {
+            let project = single(&source);
+            if options.is_empty() && source.contains("location(5)") {
+                project.build_all(options).expect(1, &["not to its `vk::location`"]);
+                continue;
+            }
+            project.build_all(options).expect(0, &[]);
+            let assembly = project.assembly("out/a.frag.hlsl.spv");
+            for (ty, target) in wanted {
+                let declaration = format!(" = OpVariable %_ptr_Output_{ty} Output");
+                let id = assembly.lines().find_map(|it| it.trim().strip_suffix(&declaration)).unwrap();
+                assert!(assembly.contains(&format!("{id} Location {target}")), "{source} {options}\n{assembly}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_pack_matrix_that_is_left_out_changes_nothing() {
+    let project = single(
+        "#ifdef ROWS\n#pragma pack_matrix(row_major)\n#endif
+        cbuffer C : register(b1, space1) { float4x4 m; }; float4 main() : SV_Target { return m[0]; }",
+    );
+    for route in ["", SLANG] {
+        for (define, order) in [("", "RowMajor"), ("-D ROWS", "ColMajor")] {
+            project.build_all(&format!("{route} {define}")).expect_quiet();
+            project.expect_in("out/a.frag.hlsl.spv", &[order]);
+        }
+    }
+}
+
+#[test]
+fn counters_remainders_and_initialisers_that_would_differ_are_named() {
+    let queues = |second| {
+        single(&format!(
+            "ConsumeStructuredBuffer<uint> a : register(u0, space1); AppendStructuredBuffer<uint> b : register(u{second}, space1);
+            float4 main() : SV_Target {{ b.Append(a.Consume()); return 0; }}"
+        ))
+    };
+    queues(2).build_all("").expect(1, &["the counter of `a` is at set 0, binding 0", SLANG]);
+    queues(1).build_all(SLANG).expect(1, &["the counter of `a` is at set 1, binding 1"]);
+    queues(2).build_all(SLANG).expect_quiet();
+
+    let remainder = single("float4 main(float a : A) : SV_Target { return fmod(a, 3); }");
+    remainder.build_all("").expect(0, &["warning", "`fmod`", SLANG]);
+    remainder.build_all(SLANG).expect_quiet();
+
+    single("cbuffer C : register(b0, space1) { float gain = 3; }; float4 main() : SV_Target { return gain; }")
+        .build_all(SLANG)
+        .expect(0, &["warning", "`gain`", "dropped"]);
+}
+
+#[test]
+fn modules_that_slang_leaves_invalid_are_refused() {
+    let two_blocks = "struct P { float4 a; }; [[vk::push_constant]] P p;
+        float4 main(uniform float4 tint) : SV_Target { return tint + p.a; }";
+    let sized = "[vk::constant_id(0)] const int N = 4; struct B { float t; float g[N]; };
+        [vk::binding(0, 1)] ConstantBuffer<B> b; float4 main() : SV_Target { return b.g[1]; }";
+    let unplaced = "[vk::constant_id(0)] const int N = 4; [vk::binding(0, 1)] Texture2D t[N];
+        float4 main() : SV_Target1 { return t[1].Load(0); }";
+    Project::new(&[(
+        "a.frag.slang",
+        &unplaced.replace("float4 main", "[[vk::location(1)]] float4 main"),
+    )])
+    .build_all("")
+    .expect_quiet();
+    for (source, said) in
+        [(two_blocks, "several blocks"), (sized, "a fixed length"), (unplaced, "vk::location")]
+    {
+        Project::new(&[("a.frag.slang", source)]).build_all("").expect(1, &[said]);
+    }
+}
+
+#[test]
+fn no_entry_point_is_passed_over_in_silence() {
+    let varyings = "struct Out { float4 at : SV_Position; }; Out unused() { return (Out)0; }";
+    let pixel = "float4 Shade() : SV_Target { return 1; }";
+    for (name, source, said) in [
+        (
+            "a.hlsl",
+            "#include \"io.hlsli\"\nOut Place() { return (Out)1; }".into(),
+            "a.hlsl:Place:STAGE",
+        ),
+        (
+            "a.slang",
+            format!("[shader(\"vertex\")] float4 V() : SV_Position {{ return 1; }} {pixel}"),
+            "`Shade` is not built",
+        ),
+    ] {
+        let files = [(name, &*source), ("io.hlsli", varyings), ("b.comp", "void main() {}")];
+        Project::new(&files).build_all("").expect(0, &["warning", said]);
+    }
+    let project = Project::new(&[
+        ("comma.slang", "[numthreads(8, 1, 1), shader(\"compute\")] void B() {}"),
+        (
+            "scope.slang",
+            &format!(
+                "namespace Post {{ [shader(\"fragment\")] {pixel} }} [shader(\"compute\")] [numthreads(1, 1, 1)] void C() {{}}"
+            ),
+        ),
+        ("blur.fx", &format!("[shader(\"pixel\")] {pixel}")),
+        ("stage.hlsl", "#pragma shader_stage(fragment)\nfloat4 main() : SV_Target { return 1; }"),
+        ("stage.shd", "#pragma shader_stage(compute)\nvoid main() {}"),
+    ]);
+    project.build_all(SLANG).expect_quiet();
+    let constants = [
+        "COMMA_SLANG_B:",
+        "SCOPE_SLANG_POST_SHADE:",
+        "SCOPE_SLANG_C:",
+        "BLUR_FX_SHADE:",
+        "STAGE_HLSL",
+        "STAGE_SHD:",
+    ];
+    project.expect_in("out/mod.rs", &constants);
+    project.build_all(&format!("{SLANG} --entry .:Nope:comp")).expect(1, &["entry point `Nope`"]);
+}

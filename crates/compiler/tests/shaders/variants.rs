@@ -61,7 +61,7 @@ fn a_define_may_be_a_number_or_a_boolean() {
     project.run("").expect_quiet();
     project.expect_in("out/mod.rs", &["colors: [::glam::Vec4; 8]"]);
 
-    let tests = "#ifdef ASKED\n#error\n#endif\n#ifndef DEFAULTED\n#define DEFAULTED 1\n#endif";
+    let tests = "#if 0\n#define ASKED 1\n#endif\n#ifdef ASKED\n#error\n#endif\n#ifndef DEFAULTED\n#define DEFAULTED 1\n#endif";
     let sum = "40 + DEFAULTED + 1000 * OFF + 2 * ON + uint(HALF / 4 * 200)";
     project.write("shaders/lit.frag", storing(tests, sum));
     let define =

@@ -157,3 +157,27 @@ impl<'t> Declarations<'t> {
         }
     }
 }
+
+/// The N of `SV_TargetN`.
+pub(in crate::languages) fn target_number(token: &str) -> Option<u32> {
+    let (start, number) = token.split_at_checked("sv_target".len())?;
+    start.eq_ignore_ascii_case("sv_target").then(|| number.parse().unwrap_or(0))
+}
+
+/// What is declared with a `vk::location` and an `SV_Target`, and whether their numbers differ.
+pub(in crate::languages) fn located_targets<'t>(tokens: &[&'t str]) -> Vec<(&'t str, bool)> {
+    let declared_after = |at: usize| {
+        let mut rest = &tokens[at + tokens[at..].iter().position(|&it| it == "]")?..];
+        while let ["[" | "]", ..] = rest {
+            rest = &rest[bracketed_length(rest, "[", "]").max(1)..];
+        }
+        let end = rest.iter().position(|it| [":", "[", "(", ";"].contains(it))?;
+        let (name, rest) = (rest[end.checked_sub(1)?], &rest[end..]);
+        let suffix = bracketed_length(rest, "(", ")") + bracketed_length(rest, "[", "]");
+        let target = target_number(rest.get(suffix + 1)?)?;
+        Some((name, tokens[at + 3].parse().is_ok_and(|location: u32| location != target)))
+    };
+    let attributes =
+        (0..tokens.len()).filter(|&at| tokens[at..].starts_with(&[":", "location", "("]));
+    attributes.filter_map(declared_after).collect()
+}

@@ -4,7 +4,7 @@
 //! keeps, and `module` turns those into what was meant. The rest is refused, by `refusals`: Khronos
 //! has deprecated this front end, and Slang reads the language rightly.
 
-mod declarations;
+pub(super) mod declarations;
 mod module;
 mod packing;
 pub(super) mod refusals;

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use bindless_spirv::reflect::{Block, BlockKind, Reflection, Struct, Type, reflect};
 
-use super::declarations::{Declarations, Variable, without_directives};
+use super::declarations::{Declarations, Variable, located_targets, without_directives};
 use super::packing::Rules;
-use crate::Severity;
 use crate::languages::job::Job;
 use crate::sources::tokens::words;
-use crate::words::{Resource, used_resources};
+use crate::words::{Resource, op, opcode, split, used_resources};
+use crate::{Severity, Stage};
 
 pub(super) const USE_SLANG: &str = "build it with Slang: `--hlsl-through-slang`";
 
@@ -41,6 +41,22 @@ pub(super) fn of_glslang(job: &mut Job<'_>, text: &str, module: &[u32]) {
             job.report_on(Severity::Error, &["vk", ":", ":", name], &message);
         }
     }
+    let is_fragment = job.source.entry.stage == Some(Stage::Fragment);
+    for (name, _) in located_targets(&words(text)).into_iter().filter(|it| it.1 && is_fragment) {
+        let message = format!(
+            "glslang would write `{name}` to its SV_Target, not to its `vk::location`; make the \
+             numbers agree, or {USE_SLANG}"
+        );
+        job.report_on(Severity::Error, &[name], &message);
+    }
+    if split(module).1.any(|it| opcode(it) == op::F_MOD) {
+        let message = format!(
+            "glslang gives `fmod` and a float's `%` the divisor's sign, where HLSL gives the \
+             dividend's; if either may be negative, {USE_SLANG}"
+        );
+        let name = if job.files.mention(&["fmod"]) { "fmod" } else { "%" };
+        job.report_on(Severity::Warning, &[name], &message);
+    }
     let code = without_directives(text);
     let (declared, reflection) = (Declarations::of(&code), reflect(module).unwrap_or_default());
     for block in used_blocks(&reflection, &used_resources(module)) {
@@ -67,13 +83,38 @@ pub(super) fn of_glslang(job: &mut Job<'_>, text: &str, module: &[u32]) {
     }
 }
 
-/// Slang has one default order for all matrices, where `#pragma pack_matrix` may give several.
+/// What Slang makes of a shader without a word, and is invalid or not what was meant.
 pub(in crate::languages) fn of_slang(job: &mut Job<'_>, text: &str, module: &[u32]) {
-    if !job.files.mention(&["pack_matrix"]) {
-        return;
-    }
     let code = without_directives(text);
     let (declared, reflection) = (Declarations::of(&code), reflect(module).unwrap_or_default());
+    let (pushed, bound): (Vec<_>, Vec<_>) =
+        reflection.blocks.iter().partition(|it| it.kind == BlockKind::PushConstant);
+    if pushed.len() > 1 {
+        let message = "it has several blocks of push constants, and Vulkan allows one; an entry \
+                       point's `uniform` parameters are such a block, so move them into the other";
+        job.report_on(Severity::Error, &["push_constant"], message);
+    }
+    let is_descriptor = |it: &&Block| matches!(it.kind, BlockKind::Uniform | BlockKind::Storage);
+    for block in bound.into_iter().filter(|it| is_descriptor(it) && it.binding.is_none()) {
+        let message = format!(
+            "Slang cannot lay out `{}`; if a specialisation constant sizes an array in it, give \
+             that a fixed length",
+            reflection.structs[block.layout].name
+        );
+        job.report(Severity::Error, None, &message);
+    }
+    let cbuffers = declared.aggregates.iter().filter(|it| declared.global(it.name).is_some());
+    for Variable { name, .. } in cbuffers.flat_map(|it| &it.members).filter(|it| it.is_initialised)
+    {
+        let message = format!(
+            "`{name}` is read from its cbuffer, so its initial value is dropped; write it there, or make it `static const`"
+        );
+        job.report_on(Severity::Warning, &[name, "="], &message);
+    }
+    // Slang has one default order for all matrices, where the pragma may give several.
+    if !code.contains("pack_matrix") {
+        return;
+    }
     for name in reflection.structs.iter().filter_map(|whole| transposed(&declared, whole)) {
         let message = format!(
             "Slang ignores where `#pragma pack_matrix` stands, and would read `{name}` transposed; \
@@ -90,6 +131,7 @@ pub(in crate::languages) fn of_any_compiler(job: &mut Job<'_>, text: &str, modul
     // What is wrong with their kinds has been said.
     if !job.has_failed() {
         shared_registers(job, &declared, &resources);
+        counters(job, &resources);
     }
     let reflection = reflect(module).unwrap_or_default();
     for block in used_blocks(&reflection, &resources) {
@@ -134,6 +176,31 @@ fn shared_registers(job: &mut Job<'_>, declared: &Declarations<'_>, resources: &
             );
             job.report_on(Severity::Error, &[second.name], &message);
         }
+    }
+}
+
+/// The hidden counter of an append, consume or structured buffer is a descriptor of its own.
+fn counters(job: &mut Job<'_>, resources: &[Resource]) {
+    for counter in resources {
+        let suffixes = ["@count", ".counter"];
+        let owner = suffixes.iter().find_map(|it| counter.name.strip_suffix(it));
+        let Some((owner, (set, binding))) = owner.zip(counter.binding) else { continue };
+        let is_shared = resources.iter().filter(|it| it.binding == counter.binding).count() > 1;
+        let (severity, what) = match (is_shared, counter.name.ends_with(suffixes[0])) {
+            (true, false) => (
+                Severity::Error,
+                "which is taken; leave the binding after the buffer's free".into(),
+            ),
+            (true, true) => (Severity::Error, format!("which is taken; {USE_SLANG}")),
+            (false, true) => (
+                Severity::Warning,
+                format!("whatever its register; to have it after the buffer, {USE_SLANG}"),
+            ),
+            (false, false) => continue,
+        };
+        let message =
+            format!("the counter of `{owner}` is at set {set}, binding {binding}, {what}");
+        job.report_on(severity, &[owner], &message);
     }
 }
 

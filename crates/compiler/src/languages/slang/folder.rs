@@ -32,6 +32,10 @@ impl Folder {
         self.root.join("module.spv")
     }
 
+    pub(super) fn reflection(&self) -> PathBuf {
+        self.root.join("module.json")
+    }
+
     pub(super) fn dependencies(&self) -> PathBuf {
         self.root.join("module.d")
     }

@@ -3,6 +3,7 @@
 use crate::Severity;
 
 pub(super) const NO_ENTRY_POINT: &str = "38000";
+pub(super) const UNKNOWN_PRAGMA: &str = "15601";
 /// That an import failed, and that compilation ceased: what follows from an earlier error.
 const CONSEQUENCES: [&str; 2] = ["failed because of a compilation error", "compilation ceased"];
 

@@ -3,6 +3,7 @@
 mod folder;
 mod log;
 mod module;
+mod targets;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -12,7 +13,8 @@ use self::folder::Folder;
 use super::hlsl::refusals;
 use super::job::{Job, Module};
 use super::stamp;
-use crate::sources::builtin;
+use crate::sources::includes::Files;
+use crate::sources::{builtin, tokens};
 use crate::words::{self, declarations};
 use crate::{Diagnostic, Severity, Stage, Target};
 
@@ -28,6 +30,9 @@ const HEAP_NAMES: [&[&str]; 4] = [
 /// Warnings of no use here: that a register has no shift, that bindings overlap, which the build
 /// judges for itself, and that the profile gained capabilities.
 const SILENCED: &str = "39001,39029,41012";
+
+/// Slang warns that it ignores these, and the build obeys them.
+const OUR_PRAGMAS: [&str; 2] = ["#pragma pack_matrix", "#pragma shader_stage"];
 
 /// `SLANGC`, or the Vulkan SDK's, or the first on `PATH`.
 pub(crate) fn program() -> Option<PathBuf> {
@@ -56,13 +61,22 @@ pub(super) fn compile(job: &mut Job<'_>) -> Option<Module> {
     let folder =
         Folder::with(&job.files).map_err(|error| format!("cannot write a temporary file: {error}"));
     let folder = job.or_report(folder)?;
-    let raw = run(job, &folder, needs_heaps)?;
+    let said_before = job.diagnostics.len();
+    let (mut raw, text) = run(job, &folder, needs_heaps, "column")?;
+    // Slang ignores the pragma. Whether an option stands in for it is checked afterwards.
+    if tokens::line_of(&text, &["pack_matrix", "(", "row_major"]).is_some() {
+        job.diagnostics.truncate(said_before);
+        raw = run(job, &folder, needs_heaps, "row")?.0;
+    }
+    if let Ok(json) = fs::read(folder.reflection()) {
+        let read = serde_json::from_slice(&json)
+            .map_err(|error| format!("cannot read slangc's reflection: {error}"));
+        raw = targets::place(&raw, &job.or_report(read)?, &text);
+    }
     let (named, has_accessors) =
         module::complete(&raw, |path| folder.number(&job.files, path), &job.files);
 
     let outcome = job.repair_and_report(&named);
-    let own = job.files.files.iter().filter(|it| !it.is_builtin());
-    let text: String = own.rev().map(|it| it.text.as_str()).collect();
     refusals::of_slang(job, &text, &named);
     refusals::of_any_compiler(job, &text, &named);
     let shipped =
@@ -71,7 +85,13 @@ pub(super) fn compile(job: &mut Job<'_>) -> Option<Module> {
     Some(Module { bytes, declarations: declarations(&named) })
 }
 
-fn run(job: &mut Job<'_>, folder: &Folder, needs_heaps: bool) -> Option<Vec<u32>> {
+/// `major` is the matrices' default order. Returns the module, and [the text](own_text).
+fn run(
+    job: &mut Job<'_>,
+    folder: &Folder,
+    needs_heaps: bool,
+    major: &str,
+) -> Option<(Vec<u32>, String)> {
     let missing = "this shader needs `slangc`, which was not found; install Slang or the Vulkan \
                    SDK, or set SLANGC to the program";
     let program = job.or_report(program().ok_or(missing))?;
@@ -95,9 +115,12 @@ fn run(job: &mut Job<'_>, folder: &Folder, needs_heaps: bool) -> Option<Vec<u32>
     // Drivers optimise, and not every slangc can. The lines become the sites of faults.
     command.args(["-target", "spirv", "-profile", &format!("spirv_1_{minor}"), "-O0", "-g1"]);
     command.args(["-fvk-use-entrypoint-name", "-warnings-disable", SILENCED]);
-    // Slang ignores the pragma. Whether this stands in for it is checked afterwards.
-    let by_rows = job.files.mention(&["pack_matrix", "(", "row_major"]);
-    command.arg(if by_rows { "-matrix-layout-row-major" } else { "-matrix-layout-column-major" });
+    command.arg(format!("-matrix-layout-{major}-major"));
+    let reflects =
+        entry.stage == Some(Stage::Fragment) && targets::may_move(&own_text(&job.files, &[]));
+    if reflects {
+        command.arg("-reflection-json").arg(folder.reflection());
+    }
     command.args(job.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
     for dir in folder.search_path(job.source, &settings.include_dirs) {
         command.arg("-I").arg(dir);
@@ -121,14 +144,17 @@ fn run(job: &mut Job<'_>, folder: &Folder, needs_heaps: bool) -> Option<Vec<u32>
         job.report_missing_entry();
         return None;
     }
-    for message in
-        messages.iter().filter(|it| !is_missing(it) && !it.text.contains("#pragma pack_matrix"))
-    {
+    let mut pragmas = Vec::new();
+    for message in messages.iter().filter(|it| !is_missing(it)) {
         let text = folder.without_its_path(&message.text);
         let place = message
             .place
             .as_ref()
             .and_then(|(path, line)| Some((folder.number(&job.files, path)?, *line)));
+        if message.code == log::UNKNOWN_PRAGMA && OUR_PRAGMAS.iter().any(|it| text.contains(it)) {
+            pragmas.extend(place);
+            continue;
+        }
         job.diagnostics.push(match place {
             Some((file, line)) => job.files.message_at(
                 message.severity,
@@ -141,6 +167,12 @@ fn run(job: &mut Job<'_>, folder: &Folder, needs_heaps: bool) -> Option<Vec<u32>
     }
     if job.has_failed() {
         return None;
+    }
+    if reflects && log.contains("needed a known integer value") {
+        return job.or_report(Err(
+            "Slang misplaces `SV_Target`s, and cannot say where they belong while a specialisation \
+             constant sizes an array; give each output a `[[vk::location]]`",
+        ));
     }
     let module = fs::read(folder.output()).ok().filter(|_| ended.status.success());
     let module = module.and_then(|bytes| bindless_spirv::words_from_bytes(&bytes).ok());
@@ -155,7 +187,21 @@ fn run(job: &mut Job<'_>, folder: &Folder, needs_heaps: bool) -> Option<Vec<u32>
     if words::minor_version(&module) > minor {
         return job.or_report(Err("Slang made newer SPIR-V than the target has; raise `--target`"));
     }
-    Some(module)
+    Some((module, own_text(&job.files, &pragmas)))
+}
+
+/// The project's files, includes first, without each `pack_matrix` that an `#if` leaves out.
+/// `reached` has the others' files and lines.
+fn own_text(files: &Files<'_>, reached: &[(usize, u32)]) -> String {
+    let own = files.files.iter().enumerate().rev().filter(|it| !it.1.is_builtin());
+    let lines = own.flat_map(|(number, file)| {
+        (1..).zip(file.text.lines()).map(move |(at, line)| ((number, at), line))
+    });
+    let is_pragma = |line| tokens::words(line).starts_with(&["#", "pragma", "pack_matrix"]);
+    let kept = lines.filter(|(place, line)| {
+        !line.contains("pack_matrix") || !is_pragma(*line) || reached.contains(place)
+    });
+    kept.flat_map(|(_, line)| [line, "\n"]).collect()
 }
 
 fn stage_name(stage: Stage) -> &'static str {
