@@ -98,6 +98,7 @@ fn run() -> Result {
     if check {
         return Ok(());
     }
+    let device = if executes() { device } else { format!("a shim for {}", device.trim()) };
     println!("CPU costs on {device}, with {} cores.\n", std::thread::available_parallelism()?);
     print!("{}", report::markdown(&outcomes, &backends));
     if let Some(path) = json {

@@ -79,7 +79,8 @@ impl HeapDesc {
     ///
     /// Any handle that is not live and of the right type is then undefined behaviour on the GPU,
     /// with one exception: zero still reads the placeholder as a `Texture2D`, a `Sampler`, a
-    /// `Combined2D`, a `UniformBuffer` or an `AccelerationStructure`.
+    /// `Combined2D`, a `UniformBuffer` or an `AccelerationStructure`. So is a texel past the end of
+    /// a texel buffer.
     pub fn guards(mut self, guards: bool) -> Self {
         self.guards = guards;
         self
