@@ -278,10 +278,10 @@ fn modules_that_slang_leaves_invalid_are_refused() {
     let sized = "[vk::constant_id(0)] const int N = 4; struct B { float t; float g[N]; };
         [vk::binding(0, 1)] ConstantBuffer<B> b; float4 main() : SV_Target { return b.g[1]; }";
     let unplaced = "[vk::constant_id(0)] const int N = 4; [vk::binding(0, 1)] Texture2D t[N];
-        float4 main() : SV_Target1 { return t[1].Load(0); }";
+        struct O { float4 a : SV_Target1; }; O main() { return { t[1].Load(0) }; }";
     Project::new(&[(
         "a.frag.slang",
-        &unplaced.replace("float4 main", "[[vk::location(1)]] float4 main"),
+        &unplaced.replace("float4 a", "[[vk::location(1)]] float4 a"),
     )])
     .build_all("")
     .expect_quiet();

@@ -171,7 +171,7 @@ fn run(
     if reflects && log.contains("needed a known integer value") {
         return job.or_report(Err(
             "Slang misplaces `SV_Target`s, and cannot say where they belong while a specialisation \
-             constant sizes an array; give each output a `[[vk::location]]`",
+             constant sizes an array; put the outputs in a struct, each with a `[[vk::location]]`",
         ));
     }
     let module = fs::read(folder.output()).ok().filter(|_| ended.status.success());
