@@ -1,6 +1,7 @@
 //! The passes through shaderc, for the languages that glslang reads.
 
 mod log;
+mod records;
 
 use std::cell::RefCell;
 use std::sync::LazyLock;
@@ -76,7 +77,12 @@ impl<'j, 'a, D: Dialect> Passes<'j, 'a, D> {
         let debug_info = self.job.settings.debug_info;
         let optimized = if self.job.settings.optimize { self.optimize(named)? } else { None };
         let shipped = match optimized {
-            Some(optimized) => optimized,
+            Some(mut optimized) => {
+                if has_accessors && !debug_info {
+                    optimized.words = records::share(&optimized.words);
+                }
+                optimized
+            }
             None if debug_info && !self.no_accessors => as_written,
             None => {
                 let words = self.compile(Pass::Compile { optimize: false, debug_info })?;
