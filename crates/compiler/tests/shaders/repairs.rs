@@ -177,3 +177,22 @@ fn finished_modules_are_repaired_or_copied_exactly() {
     assert_eq!(project.read("out/swapped.spv"), swapped);
     assert!(project.assembly("out/bare.spv").contains("SampledImageArrayNonUniformIndexing"));
 }
+
+#[test]
+fn accesses_share_the_code_that_records_a_fault() {
+    let stores = |accesses: usize| {
+        let sum: String = (0..accesses)
+            .map(|n| format!("+ texture(bindlessSampler2D(maps[{n}], filtering), uv)"))
+            .collect();
+        let source = format!(
+            "#include <bindless.glsl>
+            layout(push_constant) uniform Push {{ Texture2DHandle maps[8]; SamplerHandle filtering; }};
+            layout(location = 0) in vec2 uv; layout(location = 0) out vec4 colour;
+            void main() {{ colour = {sum}; }}"
+        );
+        let project = Project::new(&[("a.frag", &source)]);
+        project.build_all("--strict").expect_quiet();
+        project.assembly("out/a.frag.spv").matches("OpAtomicStore").count()
+    };
+    assert!(stores(2) > 0 && stores(8) == stores(2));
+}
