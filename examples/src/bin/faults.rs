@@ -142,7 +142,7 @@ fn write_reports(renderer: &Renderer, target: &Texture, reports: &[&Fault]) -> R
     let mut lines = vec!["a correct handle".to_owned()];
     lines.extend(reports.iter().map(|fault| {
         let report = fault.to_string().replace(", read", ",\nread");
-        let dropped = if fault.pipeline == "scribble" { ". The write was dropped" } else { "" };
+        let dropped = if fault.pipeline == "scribble" { ".\nThe write was dropped" } else { "" };
         report.replace(", accessed", ",\naccessed") + dropped
     }));
     let texts = lines.iter().map(|it| Text::new(renderer, it)).collect::<Result<Vec<_>>>()?;
